@@ -1,0 +1,1 @@
+"""Joint tail probabilities, fast and right to the last digits."""
