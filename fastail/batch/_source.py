@@ -1,0 +1,105 @@
+"""What every input has in common: it yields pieces, and a piece loads as a chunk of rows."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import pyarrow as pa
+
+from fastail.batch._spelling import Marks, listing, matching_columns, quote
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a text file is written."""
+
+    delimiter: str = ","
+    padded: bool = False
+    """Spaces follow each delimiter, and are no part of the cells."""
+    decimal: str = "."
+    line_end: str = "\n"
+    encoding: str = "utf-8"
+    byte_order_mark: bool = False
+    title: str = ""
+    """The lines above the header."""
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """Rows in memory."""
+
+    rows: pa.RecordBatch
+    where: Callable[[int], str]
+    """The place of a row for a message, such as ``points.csv, line 7``; it may be slow."""
+    malformed: dict[int, str] = field(default_factory=dict)
+    """What is wrong with the rows that have too few or too many cells."""
+    exact: dict[int, pa.Array] = field(default_factory=dict)
+    """Decimals to compute with, for the columns that hold their nearest doubles."""
+
+    def cell(self, row: int, column: int) -> str:
+        """The place and the value of a cell, for a message."""
+        name, value = self.rows.schema.names[column], self.rows.column(column)[row].as_py()
+        return f"{self.where(row)}, column {quote(name)}: {quote(value)}"
+
+
+class Piece(Protocol):
+    """Rows not yet parsed. A piece pickles, so that a thread or another machine can load it."""
+
+    def load(self) -> Chunk: ...
+
+
+@dataclass(frozen=True)
+class Rows:
+    """A piece that needs no parsing."""
+
+    rows: pa.RecordBatch
+    label: str
+    start: int
+
+    def load(self) -> Chunk:
+        return Chunk(self.rows, lambda row: f"{self.label}, row {self.start + row + 1}")
+
+
+class Source:
+    """A table that is read once, in order."""
+
+    def __init__(self, label: str, schema: pa.Schema, rows: int | None = None) -> None:
+        self.label = label
+        self.schema = schema
+        self.rows = rows
+        self.marks = Marks()
+        self.notes: list[str] = []
+        """What had to be assumed; the user should hear of it."""
+
+    def pieces(self, rows: int) -> Iterator[Piece]:
+        """Pieces of at most so many rows, cut alike whenever the same input is read."""
+        raise NotImplementedError
+
+    def expected_rows(self) -> int | None:
+        """The number of rows, or an estimate from what has been read."""
+        return self.rows
+
+    def dialect(self) -> Dialect | None:
+        """How the input is written, if it is text."""
+        return None
+
+    def describe_columns(self) -> str:
+        """The columns, for a message about one that is not there."""
+        return f"the columns are {listing(self.schema.names)}"
+
+    def find(self, name: str) -> int | None:
+        """The index of the column called `name`, in any case or padding."""
+        found = matching_columns(self.schema.names, name)
+        if len(found) > 1:
+            places = " and ".join(str(index + 1) for index in found)
+            raise ValueError(f"{self.label}: columns {places} are all called {quote(name)}")
+        return found[0] if found else None
+
+    def require(self, name: str) -> int:
+        """The same for a column that the user named, by its name or its number from 1."""
+        index = self.find(name)
+        if index is None and name.isdecimal() and 1 <= int(name) <= len(self.schema):
+            return int(name) - 1
+        if index is None:
+            raise ValueError(f"{self.label} has no column {quote(name)}; {self.describe_columns()}")
+        return index

@@ -1,0 +1,65 @@
+"""The kinds of picture that ``fastail plot`` draws; the modules ``_plot_*`` declare them."""
+
+import functools
+import importlib
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from fastail.cli._group import module_names
+from fastail.cli._options import Command, stack
+
+_MOST_PIXELS = 50_000_000
+_KINDS: dict[str, click.Command] = {}
+
+
+def kinds() -> dict[str, click.Command]:
+    """Every kind, by name."""
+    for name in module_names():
+        if name.startswith("_plot_"):
+            importlib.import_module(f"fastail.cli.{name}")
+    return _KINDS
+
+
+def _size(ctx: click.Context, param: click.Parameter, text: str) -> tuple[float, float]:
+    match = re.fullmatch(r"(\d+\.?\d*) *[xX×] *(\d+\.?\d*)", text.strip())
+    if not match or not all(2 <= float(side) <= 100 for side in match.groups()):
+        raise click.BadParameter("give a width and a height from 2 to 100 inches, such as 7x4.5")
+    return float(match[1]), float(match[2])
+
+
+_picture_options = stack(
+    click.option("-o", "--output", required=True, metavar="FILE", help="A .png or .svg file."),
+    click.option("--title", help="A title, shown as typed."),
+    click.option("--size", default="7x4.5", show_default=True, callback=_size, help="In inches."),
+    click.option("--dpi", default=150, show_default=True, type=click.IntRange(30, 1200)),
+)
+
+
+def kind(name: str, *, example: str) -> Callable[[Callable[..., None]], click.Command]:
+    """Make ``fastail plot NAME`` from a function that draws on the Axes in its first argument."""
+
+    def declare(draw: Callable[..., None]) -> click.Command:
+        @functools.wraps(draw)
+        def run(
+            output: str, title: str | None, size: tuple[float, float], dpi: int, **options: Any
+        ) -> None:
+            from fastail.plot import _base
+
+            if size[0] * size[1] * dpi**2 > _MOST_PIXELS:
+                raise click.UsageError(f"--size and --dpi give over {_MOST_PIXELS:,} pixels")
+            _base.picture_format(output)
+            ax = _base.detached_axes(size)
+            draw(ax, **options)
+            if title is not None:
+                ax.set_title(_base.literal(title))
+            _base.save(ax, output, dpi=dpi)
+
+        epilog = f"\b\nExample:\n  fastail plot {name} {example}"
+        _KINDS[name] = click.command(name, cls=Command, epilog=epilog)(run)
+        _picture_options(_KINDS[name])
+        return _KINDS[name]
+
+    return declare
