@@ -1,1 +1,39 @@
 """Joint tail probabilities, fast and right to the last digits."""
+
+import importlib as _importlib
+import typing as _typing
+
+from ._conventions import DomainError, PrecisionWarning
+
+if _typing.TYPE_CHECKING:
+    from .mp import PrecisionError
+
+__version__ = "0.1.0"
+__all__ = ["DomainError", "PrecisionError", "PrecisionWarning"]
+
+_MODULES = (
+    "aggregation",
+    "batch",
+    "copulas",
+    "latent",
+    "pareto",
+    "paths",
+    "plot",
+    "risk",
+    "series",
+    "skew",
+    "ufuncs",
+)
+_LAZY_NAMES = {"PrecisionError": "mp", "get_include": "_config", "show_config": "_config"}
+
+
+def __getattr__(name: str) -> _typing.Any:
+    if name in _MODULES:
+        return _importlib.import_module(f"{__name__}.{name}")
+    if name in _LAZY_NAMES:
+        return getattr(_importlib.import_module(f"{__name__}.{_LAZY_NAMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*__all__, *_MODULES, "__version__"})

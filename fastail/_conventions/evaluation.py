@@ -1,0 +1,291 @@
+"""Evaluating a Function over arrays: broadcasting, checks, `out=`, chunks and threads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ._scan import within
+from .chunks import Box, Chunks, compact, cut, first_index
+from .domains import Domain, Exact
+from .errors import DomainError, warn_precision
+from .kernels import Arrays, run_where
+from .numbers import Numbers, as_array
+from .threads import run_tasks, worker_count
+
+if TYPE_CHECKING:
+    from .function import Function
+
+_NANOSECONDS_PER_THREAD = 5e5  # Starting and joining a thread takes about a fifth of this.
+_CHECK_CHUNK = 1 << 16
+_OVERLAP_EFFORT: Any = 1000  # The candidates that NumPy may try before it gives up.
+_FLOAT64 = np.dtype(float)
+
+
+class Evaluation(NamedTuple):
+    """A Function with its options. Called on plain numbers and arrays, it returns its outputs."""
+
+    function: Function
+    log: bool
+    dps: int | None
+    workers: int | None
+    strict: bool
+
+    def __call__(self, values: Sequence[Numbers], out: Any = None) -> list[Any]:
+        return _Run(self, values, out).results()
+
+    def check(self, position: int, value: Numbers) -> None:
+        """Raise now what one argument would raise in a lazy computation."""
+        if self.strict:
+            function = self.function
+            Operand(function.names[position], function.domains[position], value, True).check()
+
+
+class Operand:
+    """One argument of a call."""
+
+    __slots__ = ("cautioned", "domain", "exact", "floating", "name", "ndim", "shape", "values")
+
+    def __init__(self, name: str, domain: Domain, value: Numbers, strict: bool) -> None:
+        array = as_array(name, value)
+        self.name, self.domain, self.shape, self.ndim = name, domain, array.shape, array.ndim
+        self.exact: Exact | None = None
+        self.floating = array.dtype.kind == "f" and type(value) is not int
+        self.cautioned = False
+        if array.dtype.hasobject:
+            array = compact(array, 0)
+            exact = domain.read_exact(name, array, strict)
+            if domain.caution:
+                at_end = array[exact.nearest == domain.high]
+                self.cautioned = any(isinstance(x, float | np.floating) for x in at_end)
+            self.exact = exact if exact.offsets.any() else None
+            array = exact.nearest
+        self.values = array
+
+    def align(self, ndim: int) -> None:
+        """Give the arrays `ndim` axes."""
+        self.values = compact(self.values, ndim)
+        if self.exact:
+            self.exact = Exact(*(compact(array, ndim) for array in self.exact))
+
+    def valid(self, part: np.ndarray, strict: bool) -> np.ndarray | None:
+        """Where a float64 part is valid, or None if everywhere. Raises if `strict` and not NaN."""
+        domain = self.domain
+        least, plain, integer = domain.limits
+        if not integer and within(part, least, plain):
+            return None
+        valid = domain.holds(part)
+        if domain.caution and self.floating and (part == domain.high).any():
+            self.cautioned = True
+        if valid.all():
+            return None
+        if strict and not (valid | np.isnan(part)).all():
+            raise _OutsideDomain
+        return valid
+
+    def check(self, strict: bool = True) -> None:
+        """Look at every value, and if `strict` raise for the first outside the domain."""
+        values = compact(self.values, 1)
+        chunks = Chunks(values.shape, _CHECK_CHUNK)
+        for number in range(chunks.count):
+            box = chunks[number]
+            part = np.asarray(values[box], float)
+            try:
+                self.valid(part, strict)
+            except _OutsideDomain:
+                index = first_index(~(self.domain.holds(part) | np.isnan(part)), box)
+                value = values.item(index)
+                index = index[len(index) - self.ndim :]
+                raise DomainError(self.name, self.domain.requirement, value, index) from None
+
+
+class _OutsideDomain(Exception):
+    """A chunk holds a bad value; which is the first is found afterwards, serially."""
+
+
+class _Run:
+    """The state of one call."""
+
+    def __init__(self, evaluation: Evaluation, values: Sequence[Numbers], out: Any) -> None:
+        self.options = evaluation
+        self.function = function = evaluation.function
+        self.kernel = function.log_kernel if evaluation.log else function.kernel
+        self.operands = [
+            Operand(name, domain, value, evaluation.strict)
+            for name, domain, value in zip(function.names, function.domains, values, strict=True)
+        ]
+        self.shape = self._broadcast_shape()
+        self.dtype = _FLOAT64 if evaluation.dps is None else np.dtype(object)
+        self.given = None if out is None else self._check_out(out)
+        if self.given:
+            self.shape = self.given[0].shape
+        for operand in self.operands:
+            operand.align(len(self.shape) or 1)
+        self.inexact = any([operand.exact for operand in self.operands])
+        self.explained = evaluation.strict and function.explain is not None
+        self.aliased: list[int] = []
+        self.outs: Arrays = []
+
+    def results(self) -> list[Any]:
+        precise = self.options.dps is not None
+        if self.given or precise or 0 in self.shape:
+            self._check_all()
+        # Where a point can still fail, the caller's array is written only once all have passed.
+        direct = self.given and not (precise or self.inexact or self.explained)
+        if self.given and direct:
+            self.outs = [np.atleast_1d(np.asarray(out)) for out in self.given]
+            self._separate_inputs()
+        else:
+            self.outs = [self._allocate() for _ in range(self.function.outputs)]
+        try:
+            self._for_each_box(self._precise_box if precise else self._double_box)
+        except (_OutsideDomain, DomainError):
+            self._check_all()
+            raise
+        if not (self.given or precise):
+            self._warn()
+        if self.given is None:
+            return [out if self.shape else out.item() for out in self.outs]
+        if not direct:
+            for target, out in zip(self.given, self.outs, strict=True):
+                target[...] = out.reshape(self.shape)
+        return self.given
+
+    def _broadcast_shape(self) -> tuple[int, ...]:
+        shapes = {operand.shape for operand in self.operands} - {()}
+        if len(shapes) <= 1:
+            return shapes.pop() if shapes else ()
+        try:
+            return np.broadcast_shapes(*shapes)
+        except ValueError:
+            listed = ", ".join(f"{x.name} {x.shape}" for x in self.operands if x.shape)
+            raise ValueError(f"the shapes do not broadcast together: {listed}") from None
+
+    def _check_out(self, out: Any) -> list[np.ndarray]:
+        outs = list(out) if isinstance(out, tuple) else [out]
+        if len(outs) != self.function.outputs:
+            raise TypeError(f"out must be a tuple of {self.function.outputs} array(s)")
+        for i, array in enumerate(outs):
+            if not isinstance(array, np.ndarray) or hasattr(array, "mask"):
+                raise TypeError(f"out must be a plain NumPy array, got {type(array).__name__}")
+            if array.dtype != self.dtype:
+                raise TypeError(f"out must have dtype {self.dtype}, got {array.dtype}")
+            if not array.flags.writeable:
+                raise ValueError("out is read-only")
+            lengths = zip(self.shape[::-1], array.shape[::-1], strict=False)
+            fits = array.ndim >= len(self.shape) and all(n in (1, m) for n, m in lengths)
+            if not fits or array.shape != outs[0].shape:
+                raise ValueError(f"out has shape {array.shape}, but the result has {self.shape}")
+            if any(np.shares_memory(array, other) for other in outs[:i]):
+                raise ValueError("the arrays of out must not overlap")
+        return outs
+
+    def _allocate(self) -> np.ndarray:
+        by_column = len(self.shape) > 1 and any(
+            x.values.shape == self.shape and x.values.flags.fnc for x in self.operands
+        )
+        return np.empty(self.shape or 1, self.dtype, "F" if by_column else "C")
+
+    def _separate_inputs(self) -> None:
+        """Keep the writing of `out` from changing inputs that are yet to be read."""
+        for position, operand in enumerate(self.operands):
+            values = operand.values
+            for out in self.outs:
+                if not np.may_share_memory(values, out):
+                    continue
+                if _layout(values) == _layout(out):
+                    self.aliased.append(position)
+                elif _may_overlap(values, out):
+                    operand.values = values.copy()
+
+    def _check_all(self) -> None:
+        for operand in self.operands:
+            operand.check(self.options.strict)
+        self._warn()
+
+    def _warn(self) -> None:
+        for operand in self.operands:
+            if operand.cautioned:
+                warn_precision(operand.domain.caution)
+
+    def _for_each_box(self, evaluate: Callable[[Box], None]) -> None:
+        function, size = self.function, self.outs[0].size
+        if size <= function.chunk:
+            if size:
+                evaluate(())
+            return
+        worth = int(size * function.cost / _NANOSECONDS_PER_THREAD)
+        serial = worth < 2 or self.options.dps is not None
+        workers = 1 if serial else min(worker_count(self.options.workers), worth)
+        chunks = Chunks(self.outs[0].shape, function.chunk)
+        run_tasks(lambda number: evaluate(chunks[number]), chunks.count, workers)
+
+    def _read_box(self, box: Box) -> tuple[list[np.ndarray], np.ndarray | None]:
+        """Return the float64 inputs of a box, and where all are valid (None: everywhere)."""
+        parts, valid = [], None
+        for operand in self.operands:
+            part = np.asarray(cut(operand.values, box) if box else operand.values, float)
+            parts.append(part)
+            own = operand.valid(part, self.options.strict)
+            if own is not None:
+                valid = own if valid is None else valid & own
+        for position in self.aliased:
+            parts[position] = parts[position].copy()
+        return parts, valid
+
+    def _exact_box(self, box: Box) -> list[Exact | None]:
+        return [x.exact and Exact(*(cut(a, box) for a in x.exact)) for x in self.operands]
+
+    def _double_box(self, box: Box) -> None:
+        parts, valid = self._read_box(box)
+        outs = [out[box] for out in self.outs]
+        if valid is None:
+            self.kernel.run(parts, outs)
+        else:
+            run_where(self.kernel, parts, outs, valid)
+        if self.inexact:
+            from .exact import refine
+
+            refine(self.options, self.kernel, parts, self._exact_box(box), valid, outs)
+        if self.explained and not within(outs[0], -math.inf, math.inf):
+            self._explain(np.isnan(outs[0]), valid, box)
+
+    def _precise_box(self, box: Box) -> None:
+        from .exact import fill_precise
+
+        parts, valid = self._read_box(box)
+        outs = [out[box] for out in self.outs]
+        fill_precise(self.options, parts, self._exact_box(box), valid, outs)
+        if self.explained:
+            self._explain(outs[0] != outs[0], valid, box)
+
+    def _explain(self, failed: np.ndarray, valid: np.ndarray | None, box: Box) -> None:
+        """Raise for the first point at which valid arguments have no result."""
+        if valid is not None:
+            failed = failed & valid
+        if not failed.any():
+            return
+        index = first_index(failed, box)
+        point = []
+        for x in self.operands:
+            number = np.broadcast_to(x.exact.numbers if x.exact else x.values, self.outs[0].shape)
+            point.append(number[index] if x.exact else float(number[index]))
+        assert self.function.explain
+        name, requirement = self.function.explain(*point)
+        value = point[self.function.names.index(name)]
+        raise DomainError(name, requirement, value, index if self.shape else ())
+
+
+def _layout(array: np.ndarray) -> tuple[Any, ...]:
+    steps = [step for step, length in zip(array.strides, array.shape, strict=True) if length > 1]
+    return array.ctypes.data, array.dtype, array.shape, steps
+
+
+def _may_overlap(first: np.ndarray, second: np.ndarray) -> bool:
+    try:
+        return np.shares_memory(first, second, _OVERLAP_EFFORT)
+    except np.exceptions.TooHardError:
+        return True

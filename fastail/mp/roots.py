@@ -1,0 +1,37 @@
+"""A safeguarded Newton iteration."""
+
+from collections.abc import Callable
+
+import mpmath
+from mpmath import mp, mpf
+
+from .precision import PrecisionError
+
+
+def solve(
+    f: Callable[[mpf], tuple[mpf, mpf]], low: mpf, high: mpf, start: mpf | None = None
+) -> mpf:
+    """Return the root in [low, high] of an increasing f, which gives its value and its slope.
+
+    A Newton step that leaves the bracket, or is not half the step before the last, gives way to
+    bisection. The iteration ends where the next step would be below rounding.
+    """
+    low, high = mpf(low), mpf(high)
+    x = (low + high) / 2 if start is None else mpf(start)
+    last = before = high - low
+    close = mp.eps**0.75
+    for _ in range(200 + 4 * mp.prec):
+        value, slope = f(x)
+        if value == 0:
+            return x
+        low, high = (x, high) if value < 0 else (low, x)
+        step = -value / slope if slope > 0 and mpmath.isfinite(slope) else mpmath.inf
+        if abs(step) <= close * abs(x):
+            return x + step
+        if not (low < x + step < high and 2 * abs(step) <= before):
+            step = (low + high) / 2 - x
+            if not low < x + step < high:
+                return x
+        before, last = last, abs(step)
+        x += step
+    raise PrecisionError("the root search did not converge")
