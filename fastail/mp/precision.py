@@ -19,6 +19,7 @@ _GUARD = 5  # Digits beyond those asked for in the first attempt,
 _CONFIRMATION = 10  # and how many more confirm it.
 _ZERO = 400  # A zero counts once this many further digits have not changed it.
 _MOST_ABSORBED = 700  # Inputs down to 1e-700 are kept from vanishing in 1 + x.
+_LARGEST_BITS = 1661  # 1e500: the digits that exp(-x²) needs grow with those of x.
 _MOST_LOST = 3000  # The digits that cancellation may take.
 
 # mpmath's precision and its cache of constants are global.
@@ -115,6 +116,10 @@ def stable(function: _Function) -> _Function:
     return function
 
 
+def _is_stable(function: Callable[..., Any]) -> bool:
+    return hasattr(getattr(function, "func", function), "stable")  # Looks through a partial.
+
+
 def certain(
     function: Callable[..., Any], arguments: Sequence[Any], dps: int, level: str | None = None
 ) -> Any:
@@ -129,10 +134,14 @@ def certain(
     if dps > MAX_DPS:
         raise ValueError(f"dps must be at most {MAX_DPS}, got {dps}")
     extra = max(map(_length, arguments), default=0)
+    is_stable = _is_stable(function)
+    extra += 4 * _LARGEST_BITS if is_stable else 0  # It will raise its own precision as needed.
     with working(dps + _GUARD):
         first = dps + _GUARD
-        if not getattr(getattr(function, "func", function), "stable", False):
-            numbers = [to_mpf(x, extra) for x in arguments]
+        numbers = [to_mpf(x, extra) for x in arguments]
+        if any(mpmath.isfinite(x) and x and mpmath.mag(x) > _LARGEST_BITS for x in numbers):
+            raise ValueError("a finite argument must be below 1e500 in size")
+        if not is_stable:
             tails = [(x := Level(level, numbers.pop())).q, x.p] if level else []
             first = max(first + _digits_to_separate(numbers), _digits_to_add(numbers + tails))
         limit = 2 * (dps + _GUARD) + _MOST_LOST
@@ -182,5 +191,4 @@ def logarithm_of(function: Callable[..., Any]) -> Callable[..., Any]:
             return tuple(mpmath.log(value) for value in result)
         return mpmath.log(result)
 
-    unwrapped = getattr(function, "func", function)
-    return stable(logarithm) if getattr(unwrapped, "stable", False) else logarithm
+    return stable(logarithm) if _is_stable(function) else logarithm

@@ -9,12 +9,17 @@ from .precision import PrecisionError
 
 
 def solve(
-    f: Callable[[mpf], tuple[mpf, mpf]], low: mpf, high: mpf, start: mpf | None = None
+    f: Callable[[mpf], tuple[mpf, mpf]],
+    low: mpf,
+    high: mpf,
+    start: mpf | None = None,
+    floor: mpf = 0,
 ) -> mpf:
     """Return the root in [low, high] of an increasing f, which gives its value and its slope.
 
     A Newton step that leaves the bracket, or is not half the step before the last, gives way to
-    bisection. The iteration ends where the next step would be below rounding.
+    bisection. The iteration ends where the next step would be below rounding, relative to the
+    root or to `floor`, whichever is larger.
     """
     low, high = mpf(low), mpf(high)
     x = (low + high) / 2 if start is None else mpf(start)
@@ -26,7 +31,7 @@ def solve(
             return x
         low, high = (x, high) if value < 0 else (low, x)
         step = -value / slope if slope > 0 and mpmath.isfinite(slope) else mpmath.inf
-        if abs(step) <= close * abs(x):
+        if abs(step) <= close * max(abs(x), floor):
             return x + step
         if not (low < x + step < high and 2 * abs(step) <= before):
             step = (low + high) / 2 - x

@@ -1,0 +1,150 @@
+"""The bivariate normal distribution and its tail dependence, with relative accuracy."""
+
+import mpmath
+from mpmath import inf, mp, mpf
+
+from . import normal, plackett
+from .level import Level
+from .normal import negated
+from .plackett import exponent_bits
+from .precision import stable
+
+# A target is compared with the ends of its range to this many bits beyond the working precision.
+_TARGET_BITS = 1200
+
+
+@stable
+def sf(h: mpf, k: mpf, rho: mpf) -> mpf:
+    """P(X > h, Y > k)."""
+    if rho == 1 or mpmath.isinf(h) or mpmath.isinf(k):
+        return normal.sf(max(h, k))
+    if rho == 0:
+        return normal.sf(h) * normal.sf(k)
+    least = normal.interval(h, negated(k))
+    return least if rho == -1 else least + plackett.integral(h, k, rho)
+
+
+@stable
+def cdf(h: mpf, k: mpf, rho: mpf) -> mpf:
+    return sf(negated(h), negated(k), rho)
+
+
+@stable
+def log_sf(h: mpf, k: mpf, rho: mpf) -> mpf:
+    if max(h, k) > -1:
+        return mpmath.log(sf(h, k, rho))
+    return mpmath.log1p(cdf(h, k, rho) - normal.cdf(h) - normal.cdf(k))
+
+
+@stable
+def log_cdf(h: mpf, k: mpf, rho: mpf) -> mpf:
+    return log_sf(negated(h), negated(k), rho)
+
+
+@stable
+def log_pdf(h: mpf, k: mpf, rho: mpf) -> mpf:
+    if mpmath.isinf(h) or mpmath.isinf(k):
+        return -inf
+    if rho in (1, -1):
+        return inf if k == (h if rho == 1 else negated(h)) else -inf
+    exponent = ((h + k) ** 2 / (1 + rho) + (h - k) ** 2 / (1 - rho)) / 4
+    return -exponent - mpmath.log(2 * mp.pi * mpmath.sqrt((1 - rho) * (1 + rho)))
+
+
+@stable
+def pdf(h: mpf, k: mpf, rho: mpf) -> mpf:
+    rough = log_pdf(h, k, rho)
+    with mp.extraprec(exponent_bits(rough) if mpmath.isfinite(rough) else 0):
+        return mpmath.exp(log_pdf(h, k, rho))
+
+
+def _partial(h: mpf, k: mpf, rho: mpf) -> mpf:
+    """The derivative of the cdf in h: φ(h) Φ((k - ρh)/√(1 - ρ²))."""
+    if mpmath.isinf(h) or mpmath.isinf(k):
+        return normal.pdf(h) * normal.cdf(k) if mpmath.isfinite(h) else mpf(0)
+    mean = mpmath.fmul(rho, h, exact=True)
+    if rho in (1, -1):
+        return normal.pdf(h) * (1 + mpmath.sign(k - mean)) / 2
+    with mp.extraprec(exponent_bits((h * h + k * k) / ((1 - rho) * (1 + rho)))):
+        score = (k - mean) / mpmath.sqrt((1 - rho) * (1 + rho))
+    return normal.pdf(h) * normal.cdf(score)
+
+
+@stable
+def cdf_grad(h: mpf, k: mpf, rho: mpf) -> tuple[mpf, mpf, mpf]:
+    return _partial(h, k, rho), _partial(k, h, rho), pdf(h, k, rho)
+
+
+@stable
+def log_cdf_grad(h: mpf, k: mpf, rho: mpf) -> tuple[mpf, ...]:
+    value = cdf(h, k, rho)
+    if value == 0:
+        return (mpmath.nan,) * 3
+    return tuple(derivative / value for derivative in cdf_grad(h, k, rho))
+
+
+def _threshold(rho: mpf, level: Level) -> mpf:
+    """The level's threshold, with the digits that s²/(1 + ρ) needs."""
+    with mp.extraprec(exponent_bits((1 - level.log_q) / (1 + rho if rho != -1 else 1))):
+        return level.s
+
+
+@stable
+def tail_dependence(rho: mpf, level: Level) -> mpf:
+    """P(Y > s | X > s)."""
+    if rho == 1 or level.p == 0:
+        return mpf(1)
+    if level.q == 0:
+        return mpf(0)
+    s = _threshold(rho, level)
+    return sf(s, s, rho) / normal.sf(s)
+
+
+@stable
+def log_tail_dependence(rho: mpf, level: Level) -> mpf:
+    value = tail_dependence(rho, level)
+    if value < 0.9 or rho == 1 or level.p == 0:
+        return mpmath.log(value)
+    s = _threshold(rho, level)
+    return mpmath.log1p(-sf(s, negated(s), negated(rho)) / normal.sf(s))
+
+
+def _correlation(h: mpf, k: mpf, above_least: mpf, above_product: mpf, below_most: mpf) -> mpf:
+    """The ρ at which the cdf is so far from its values at ρ = -1, 0 and 1; NaN if there is none."""
+    if above_least < 0 or below_most < 0:
+        return mpmath.nan
+    if above_least == 0 or below_most == 0:
+        return mpf(1 if below_most == 0 else -1)
+    linear = above_product / (normal.pdf(h) * normal.pdf(k))
+    if abs(linear) * (1 + abs(h * k)) < mp.eps:
+        return linear
+    # The root is found to an absolute error, so a small one needs more digits.
+    with mp.extraprec(10 + max(0, -mpmath.mag(linear))):
+        if above_product < 0:
+            return plackett.inverse(h, k, above_least)
+        return -plackett.inverse(h, negated(k), below_most)
+
+
+@stable
+def correlation(p: mpf, h: mpf, k: mpf) -> mpf:
+    """The ρ with cdf(h, k, ρ) = p."""
+    if mpmath.isinf(h) or mpmath.isinf(k):
+        return mpmath.nan
+    with mp.extraprec(_TARGET_BITS):
+        above_least = p - normal.interval(negated(h), k)
+        above_product = p - normal.cdf(h) * normal.cdf(k)
+        below_most = normal.cdf(min(h, k)) - p
+    return _correlation(h, k, above_least, above_product, below_most)
+
+
+@stable
+def implied_correlation(value: mpf, level: Level) -> mpf:
+    """The ρ with tail_dependence(ρ, level) = value."""
+    with mp.extraprec(_TARGET_BITS):
+        q, p = level.q, level.p
+        if q == 0 or p == 0:
+            return mpmath.nan
+        gaps = value * q if q <= p else p - (1 - value) * q, (value - q) * q, (1 - value) * q
+    with mp.extraprec(exponent_bits(1 - level.log_q) + 20):
+        h = -level.s
+    return _correlation(h, h, *gaps)
