@@ -41,7 +41,7 @@ def test_fifty_digits_far_out(rho):
         def density(x):
             return mpmath.npdf(x) * mpmath.ncdf((r * x - s) / mpmath.sqrt(1 - r * r))
 
-        step, peak = (1 + r) / 2 / s, density(s)
+        step, peak = (1 + r) / s, density(s)
         points = [0, 3, 10, 30, 70, 160]
         area = mpmath.quad(lambda u: density(s + u * step) / peak, points, method="gauss-legendre")
         assert agree(result, area * step * peak / q, 50)
