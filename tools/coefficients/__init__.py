@@ -1,0 +1,1 @@
+"""Generates the tables in fastail/kernels/tables. Run `python -m tools.coefficients`."""

@@ -1,0 +1,203 @@
+"""The functions that the kernels approximate, a header each."""
+
+import struct
+from functools import partial
+
+from mpmath import mp, mpf
+from mpmath.calculus.quadrature import GaussLegendre
+
+from .fitting import Function, chebyshev, fit, monomials, nodes, octave_cells, split
+from .header import Header, transpose
+
+
+def mills(x: mpf) -> mpf:
+    """Q(x) exp(x²/2)."""
+    with mp.extraprec(40):
+        return mp.erfc(x / mp.sqrt(2)) * mp.exp(x * x / 2) / 2
+
+
+def radial(x: mpf) -> mpf:
+    """G(x)/2π, the mass along a ray per unit of angle."""
+    with mp.extraprec(40):
+        return (1 - x * mp.sqrt(2 * mp.pi) * mills(x)) / (2 * mp.pi)
+
+
+def _from_bits(bits: int) -> mpf:
+    return mpf(struct.unpack("<d", struct.pack("<Q", bits))[0])
+
+
+def elementary() -> Header:
+    header = Header()
+    header.note("ln 2 in two parts. The coarse one times an exponent, plus a centre, is exact.")
+    header.define("LOG2_E", 1 / mp.ln2)
+    header.array("LN2", split(+mp.ln2))
+    header.array("LN2_COARSE", split(+mp.ln2, 2.0**-40))
+
+    reach = mp.ln2 / 2
+    series, error = fit(lambda r: mp.hyp1f1(1, 3, r) / 2, -reach, reach, 11)
+    header.note("(exp(r) - 1 - r) / r^2 for |r| <= ln(2)/2.", error)
+    header.array("EXP_SERIES", series)
+
+    first = 0x3FE6800000000000
+    edges = [_from_bits(first + (i << 48)) for i in range(17)]
+    cells = [(edges[i], edges[i + 1]) for i in range(16)]
+    reciprocals = [mpf(1 if a < 1 < b else float(2 / (a + b))) for a, b in cells]
+    header.note("1/c, and log c in two parts, for each cell of the mantissa.")
+    header.define("LOG_FIRST_MANTISSA", hex(first))
+    header.array("LOG_RECIPROCAL", reciprocals)
+    header.array("LOG_CENTRE", transpose([split(-mp.log(r), 2.0**-40) for r in reciprocals]))
+
+    series, error = fit(lambda r: -2 * mp.hyp2f1(1, 3, 4, -r) / 3, -1 / 32, 1 / 32, 9)
+    header.note("(log(1 + r) - r + r^2/2) / (-r^3/2) for |r| <= 1/32.", error)
+    header.array("LOG_SERIES", series)
+    return header
+
+
+def _piecewise(
+    header: Header, name: str, text: str, function: Function, start: int, terms: int
+) -> None:
+    """Fit a function on the quarter octaves of x - start + 2."""
+    centres, rows, worst = [], [], mpf(0)
+    for low, high in octave_cells(2, 4):
+        low, high = low + start, high + start
+        centre = mpf(0) if low == 0 else (low + high) / 2
+        row, error = fit(lambda x, c=centre: function(c + x), low - centre, high - centre, terms)
+        centres.append(centre)
+        rows.append(row)
+        worst = max(worst, error / function(high))
+    header.note(f"{text} for {start} <= x < {start + 30}, about each cell's centre.", worst)
+    # Just short of the last edge, which x + 2 may round up to.
+    header.define(f"{name}_END", start + 29.99)
+    header.array(f"{name}_CENTRE", centres)
+    header.array(name, transpose(rows))
+
+
+def normal() -> Header:
+    header = Header()
+    header.note("Constants of the normal density.")
+    header.define("SQRT_2PI", mp.sqrt(2 * mp.pi))
+    header.define("INV_SQRT_2PI", 1 / mp.sqrt(2 * mp.pi))
+    header.define("INV_2PI", 1 / (2 * mp.pi))
+    header.define("LOG_PI", mp.log(mp.pi))
+    _piecewise(header, "MILLS", "Q(x) exp(x^2/2)", mills, 0, 14)
+    series, error = fit(lambda y: mills(y**-0.5) * y**-0.5, 0, 1 / 899, 6)
+    header.note("x Q(x) exp(x^2/2) in powers of 1/x^2, beyond the table.", error)
+    header.array("MILLS_FAR", series)
+    header.note("1/3!, 1/5!, ...")
+    header.array("ODD_FACTORIAL_RECIPROCALS", [1 / mp.factorial(2 * n + 1) for n in range(1, 12)])
+    return header
+
+
+def _decay(depth: mpf) -> mpf:
+    """s²/2 where -log 2Q(s) = depth."""
+    s = mp.sqrt(2 * depth + 0.64) - 0.8
+    while True:
+        tail = mills(s)
+        step = (depth - s * s / 2 + mp.log(2 * tail)) * tail * mp.sqrt(2 * mp.pi)
+        s += step
+        if abs(step) < 1e-20:
+            return s * s / 2
+
+
+def quantile() -> Header:
+    terms = 18
+    centres, rows, worst = [], [], mpf(0)
+    for low, high in octave_cells(0.5, 2):
+        if low == 0:
+            centre = mpf(0)
+            row, error = fit(lambda x: _decay(x) / x**2, low, high, terms - 2)
+            row, error = [mpf(0), mpf(0), *row], error * high**2
+        else:
+            centre = (low + high) / 2
+            row, error = fit(lambda x, c=centre: _decay(c + x), low - centre, high - centre, terms)
+        centres.append(centre)
+        rows.append([*split(row[0]), *split(row[1]), *row[2:]])
+        worst = max(worst, error)
+    columns = transpose(rows)
+
+    header = Header()
+    header.note(
+        "s^2/2 = VALUE + x (SLOPE + REST(x)) at the depth CENTRE + x, on the half octaves of "
+        "depth + 1/2.",
+        worst,
+    )
+    header.define("QUANTILE_END", 127.49)
+    header.array("QUANTILE_CENTRE", centres)
+    header.array("QUANTILE_VALUE", columns[:2])
+    header.array("QUANTILE_SLOPE", columns[2])
+    header.array("QUANTILE_REST", columns[3:])
+    header.note("erf(s / sqrt 2) / s in powers of s^2/2, in two parts, for s <= 2.5.")
+    scale = mp.sqrt(2 / mp.pi)
+    series = [scale * (-1) ** n / (mp.factorial(n) * (2 * n + 1)) for n in range(33)]
+    header.array("ERF_SERIES", [split(term) for term in series])
+    return header
+
+
+def _wedge_in_angle(radius: mpf, reach: mpf, count: int) -> list[mpf]:
+    """The Chebyshev series in x² of K (R² + 1.5 R + 1) / x, where x = tan(θ/2)."""
+    slope, _ = fit(lambda y: 2 * radial(radius * (1 - y) / (1 + y)) / (1 + y), 0, reach, count)
+    integral = [c / (2 * n + 1) for n, c in enumerate(slope)]
+    weight = radius * radius + 1.5 * radius + 1
+    values = [mp.fdot(integral, [y**n for n in range(count)]) for y in nodes(mpf(0), reach, count)]
+    return chebyshev([weight * value for value in values])
+
+
+def wedge() -> Header:
+    shift, scale, negligible = 3.0, 47.75, 6e-18
+    reach = mp.tan(mp.pi / 8) ** 2
+    half = mpf(0.5)
+    in_angle = partial(_wedge_in_angle, reach=reach, count=16)
+    # series[cell][power of x²][power of the offset]
+    series = []
+    for cell in range(16):
+        radii = [scale / (cell + half + x) - shift for x in nodes(-half, half, 12)]
+        series.append([chebyshev(row) for row in transpose([in_angle(r) for r in radii])])
+
+    kept = [(j, n) for one in series for j, row in enumerate(one) for n, c in enumerate(row)
+            if abs(c) > negligible]  # fmt: skip
+    powers = 1 + max(j for j, _ in kept)
+    terms = [1 + max(n for j, n in kept if j >= power) for power in range(powers)]
+
+    cells, worst = [], mpf(0)
+    for one in series:
+        sizes = terms + [0] * (len(one) - powers)
+        dropped = [c for row, size in zip(one, sizes, strict=True) for c in row[size:]]
+        worst = max(worst, mp.fsum(dropped, absolute=True) / one[0][0])
+        rows = [
+            monomials(one[j][: terms[j]], -half, half) + [mpf(0)] * (terms[0] - terms[j])
+            for j in range(powers)
+        ]
+        rows = transpose([monomials(column, 0, reach) for column in transpose(rows)])
+        cells.append([c for row, size in zip(rows, terms, strict=True) for c in row[:size]])
+
+    header = Header()
+    header.note(
+        "K (R^2 + 1.5 R + 1) / x for x <= tan(pi/8) and any R. The cell and the offset are the "
+        "nearest integer to SCALE / (R + SHIFT) - 1/2 and the remainder. The coefficient of "
+        "x^(2j) is a polynomial of TERMS[j] terms in the offset.",
+        worst,
+    )
+    header.define("WEDGE_SHIFT", shift)
+    header.define("WEDGE_SCALE", scale)
+    header.array("WEDGE_TERMS", terms)
+    header.array("WEDGE", transpose(cells))
+    return header
+
+
+def narrow() -> Header:
+    header = Header()
+    _piecewise(header, "RADIAL", "G(x) / 2 pi", radial, -2, 16)
+    series, error = fit(lambda y: radial(y**-0.5) / y, 0, 1 / 783, 7)
+    header.note("x^2 G(x) / 2 pi in powers of 1/x^2, beyond the table.", error)
+    header.array("RADIAL_FAR", series)
+    header.note("Nodes and weights of the Gauss-Legendre rule on [-1, 1].")
+    rule = sorted(GaussLegendre(mp).calc_nodes(3, mp.prec))
+    header.array("GAUSS_LEGENDRE", [list(pair) for pair in rule])
+    return header
+
+
+def generate() -> dict[str, str]:
+    """The text of every header, by file name."""
+    with mp.workdps(40):
+        makers = (elementary, normal, quantile, wedge, narrow)
+        return {f"{make.__name__}.h": make().text for make in makers}
