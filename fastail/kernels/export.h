@@ -1,0 +1,23 @@
+/* Ends a kernel source: gives each row of the file named by KERNELS its entry points for the
+   target being compiled. Wide targets get an array loop, and one-lane targets a point function. */
+#include "kernel.h"
+#include "vector.h"
+
+#if LANES == 1
+#define ARGUMENT(j) in[j]
+#define PRIVATE(name, arity, arguments, summary)       \
+    point_function TARGETED(fastail_point_##name);     \
+    double TARGETED(fastail_point_##name)(const double *in) { return name(REPEAT_##arity(ARGUMENT)); }
+#else
+#define ARGUMENT(j) load_some(in[j] + i, n - i)
+#define PRIVATE(name, arity, arguments, summary)                                         \
+    array_function TARGETED(fastail_array_##name);                                       \
+    void TARGETED(fastail_array_##name)(size_t n, const double *const *in, double *out)  \
+    {                                                                                    \
+        for (size_t i = 0; i < n; i += LANES)                                            \
+            store_some(out + i, n - i, name(REPEAT_##arity(ARGUMENT)));                  \
+    }
+#endif
+
+#define PUBLIC PRIVATE
+#include KERNELS

@@ -1,0 +1,44 @@
+/* The table of kernels, and the choice of an instruction set.
+
+   A kernel maps `arity` doubles to one. Each has a row in a .def file:
+   PUBLIC(name, arity, "arguments", "summary") if it belongs to the C interface, else PRIVATE. */
+#ifndef FASTAIL_KERNEL_H
+#define FASTAIL_KERNEL_H
+
+#include <stddef.h>
+
+#define MAX_ARITY 10
+
+/* out[i] = f(in[0][i], in[1][i], ...). out may be one of the inputs. */
+typedef void array_function(size_t n, const double *const *in, double *out);
+typedef double point_function(const double *in);
+
+typedef struct {
+    const char *name, *arguments, *summary;
+    int arity, is_public;
+    array_function *array;
+    point_function *point;
+} kernel;
+
+/* The kernels for the chosen instruction set, ended by a null name. */
+const kernel *fastail_kernels(void);
+
+/* The name of the chosen instruction set. */
+const char *fastail_chosen_isa(void);
+
+/* The name of the i-th instruction set that this CPU runs, best first, or null past the last. */
+const char *fastail_available_isa(int i);
+
+/* f(0), f(1), ... f(n - 1), as in REPEAT_2(f). */
+#define REPEAT_1(f) f(0)
+#define REPEAT_2(f) REPEAT_1(f), f(1)
+#define REPEAT_3(f) REPEAT_2(f), f(2)
+#define REPEAT_4(f) REPEAT_3(f), f(3)
+#define REPEAT_5(f) REPEAT_4(f), f(4)
+#define REPEAT_6(f) REPEAT_5(f), f(5)
+#define REPEAT_7(f) REPEAT_6(f), f(6)
+#define REPEAT_8(f) REPEAT_7(f), f(7)
+#define REPEAT_9(f) REPEAT_8(f), f(8)
+#define REPEAT_10(f) REPEAT_9(f), f(9)
+
+#endif

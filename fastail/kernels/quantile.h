@@ -1,0 +1,102 @@
+/* The normal quantile s >= 0 of a tail probability q <= 1/2, as a function of the depth -log 2q.
+
+   Joint tails behave as exp(-c s^2/2) for large c, so s rounded to a double is not enough. The
+   table gives s^2/2 itself, in double-double, with an absolute error near 1e-17. */
+#ifndef FASTAIL_QUANTILE_H
+#define FASTAIL_QUANTILE_H
+
+#include "normal.h"
+#include "tables/quantile.h"
+
+/* refine_decay holds up to this depth, where s = 2.5. */
+#define REFINABLE_DEPTH 4.39
+
+INLINE dd depth_of(vec q) { return dd_negate(log_shifted(q, 1)); }
+INLINE dd dd_depth_of(dd q) { return dd_negate(dd_log_shifted(q, 1)); }
+
+/* The depth of log q. It is negative for q > 1/2. */
+INLINE dd depth_of_log(dd log_q)
+{
+    dd depth = dd_negate(dd_add(log_q, dd_constant(LN2)));
+    return dd_where(eq(log_q.hi, -INF), dd_of(splat(INF)), depth);
+}
+
+/* The depth of 1 - q, given the negative depth of q > 1/2 and log q. */
+OUTLINE dd complement_depth(dd depth, vec log_q)
+{
+    vec excess = vexpm1(-depth.hi); /* 2q - 1 */
+    dd complement = dd_halve(ordered_sum(splat(1), -excess));
+    return dd_depth_of(dd_where(lt(excess, 0.25), complement, dd_of(-vexpm1(log_q))));
+}
+
+/* s from s^2/2, without overflow. */
+INLINE vec threshold_of(dd decay) { return 2.0 * vsqrt(0.5 * decay.hi); }
+
+/* Past the table: Newton's method on s^2/2 = depth + log(2 mills(s)), which is nearly linear. */
+OUTLINE dd far_decay(dd depth)
+{
+    dd decay = dd_of(depth.hi - 0.5 * (vlog(depth.hi) + LOG_PI));
+    for (int step = 0; step < 2; step++) {
+        vec s = threshold_of(decay), tail = mills(s);
+        vec residual = dd_add(dd_subtract(depth, decay), log_shifted(tail, 1)).hi;
+        decay = ordered_sum(decay.hi, vfma(residual, SQRT_2PI * s * tail, decay.lo));
+    }
+    return dd_where(lt(depth.hi, INF), decay, dd_of(depth.hi));
+}
+
+/* s^2/2 for depth >= 0. The first cell is centred on 0, so small values stay relatively right. */
+INLINE dd decay_at_depth(dd depth)
+{
+    cell c = octave_cell(vfma(depth.hi, 4, 2), 1);
+    dd x = ordered_sum(depth.hi - lookup(QUANTILE_CENTRE, c), depth.lo);
+    dd line = dd_scale(x, lookup(QUANTILE_SLOPE, c));
+    dd sum = ordered_sum(lookup(QUANTILE_VALUE[0], c), line.hi);
+    vec rest = (sum.lo + line.lo) + lookup(QUANTILE_VALUE[1], c);
+    dd decay = ordered_sum(sum.hi, vfma(x.hi, piecewise(QUANTILE_REST, c, x.hi), rest));
+    mask far = ge(depth.hi, QUANTILE_END);
+    if (any(far))
+        decay = dd_where(far, far_decay(depth), decay);
+    return decay;
+}
+
+/* s^2/2 to a relative 1e-18: one Newton step from s, on Taylor's series of erf in double-double. */
+OUTLINE dd refine_decay(vec s, dd depth)
+{
+    dd decay = half_square(dd_of(s)), sum = dd_of(splat(0));
+    for (int n = COUNT(ERF_SERIES) - 1; n >= 0; n--)
+        sum = dd_add(dd_multiply(sum, decay), dd_constant(ERF_SERIES[n]));
+    dd twice_q = dd_subtract(dd_of(splat(1)), dd_scale(sum, s));
+    vec residual = dd_add(depth, dd_log(twice_q)).hi;
+    return ordered_sum(decay.hi, vfma(residual, SQRT_2PI * s * mills(s), decay.lo));
+}
+
+/* The signed quantile: below 0 in the lanes of `lower`. `refine` asks for refine_decay. */
+OUTLINE dd quantile_at_depth(dd depth, mask lower, mask refine)
+{
+    dd decay = decay_at_depth(depth);
+    refine = both(refine, both(gt(depth.hi, 0x1p-40), lt(depth.hi, REFINABLE_DEPTH)));
+    if (any(refine))
+        decay = dd_where(refine, refine_decay(threshold_of(decay), depth), decay);
+    dd half = dd_sqrt(dd_halve(decay));
+    dd s = ordered_sum(2.0 * half.hi, 2.0 * half.lo);
+    s = dd_where(lt(half.hi, INF), s, dd_of(half.hi));
+    return dd_where(lower, dd_negate(s), s);
+}
+
+/* The x with P(X <= x) = p; NaN outside [0, 1]. */
+INLINE dd normal_quantile(vec p, mask refine)
+{
+    return quantile_at_depth(depth_of(vmin(p, 1.0 - p)), lt(p, 0.5), refine);
+}
+
+/* The same from log p. */
+INLINE dd normal_quantile_of_log(vec log_p, mask refine)
+{
+    dd depth = depth_of_log(dd_of(log_p));
+    mask upper = lt(depth.hi, 0);
+    if (any(upper))
+        depth = dd_where(upper, complement_depth(depth, log_p), depth);
+    return quantile_at_depth(depth, invert(upper), refine);
+}
+
+#endif
