@@ -1,0 +1,133 @@
+/* Kernels of the skew normal, of its bivariate form with equal skewness, and of that one's copula. */
+#include "skew_joint.h"
+
+/* A limit of this size is as good as an infinite one, and its square overflows. */
+#define SKEW_FARTHEST 1e160
+
+INLINE vec unless_nan(vec a, vec b, vec result)
+{
+    return where(both(is_number(a), is_number(b)), result, NOT_A_NUMBER);
+}
+
+INLINE vec skew_pdf(vec x, vec shape)
+{
+    return unless_nan(x, shape, scaled_value(skew_density(x, dd_of(shape))));
+}
+
+INLINE vec skew_logpdf(vec x, vec shape)
+{
+    return unless_nan(x, shape, scaled_log(skew_density(x, dd_of(shape))));
+}
+
+OUTLINE vec skew_cdf(vec x, vec shape)
+{
+    skew_tails t = skew_tails_at(x, dd_of(shape));
+    return unless_nan(x, shape, vmin(1, scaled_value(skew_lower_tail(x, &t))));
+}
+
+OUTLINE vec skew_logcdf(vec x, vec shape)
+{
+    skew_tails t = skew_tails_at(x, dd_of(shape));
+    return unless_nan(x, shape, skew_log_lower_tail(x, &t));
+}
+
+INLINE vec skew_sf(vec x, vec shape) { return skew_cdf(-x, -shape); }
+INLINE vec skew_logsf(vec x, vec shape) { return skew_logcdf(-x, -shape); }
+
+/* Subtracting from 0 negates without making a -0. */
+INLINE vec signed_quantile(dd depth, vec shape, mask upper)
+{
+    vec x = skew_quantile(depth, dd_of(where(upper, -shape, shape))).hi;
+    return where(upper, 0.0 - x, x);
+}
+
+OUTLINE vec skew_ppf(vec p, vec shape)
+{
+    return signed_quantile(depth_of(vmin(p, 1.0 - p)), shape, gt(p, 0.5));
+}
+
+OUTLINE vec skew_ppf_log(vec log_p, vec shape)
+{
+    dd depth = depth_of_log(dd_of(log_p));
+    mask upper = lt(depth.hi, 0);
+    if (any(upper))
+        depth = dd_where(upper, complement_depth(depth, log_p), depth);
+    return signed_quantile(depth, shape, upper);
+}
+
+INLINE vec skew_isf(vec p, vec shape) { return 0.0 - skew_ppf(p, -shape); }
+INLINE vec skew_isf_log(vec log_p, vec shape) { return 0.0 - skew_ppf_log(log_p, -shape); }
+
+INLINE vec skew_marginal_shape(vec rho, vec theta) { return skew_pair_of(rho, theta).shape.hi; }
+
+OUTLINE scaled joint_probability(vec x, vec y, vec rho, vec theta)
+{
+    skew_pair m = skew_pair_of(rho, theta);
+    dd low = dd_of(clamp(vmin(x, y), SKEW_FARTHEST)), high = dd_of(clamp(vmax(x, y), SKEW_FARTHEST));
+    scaled result = skew_both_below(&m, low, high);
+
+    mask opposite = eq(rho, -1); /* Y = -X, and both are normal */
+    if (any(opposite)) {
+        scaled between = normal_interval(dd_negate(high), low, low.hi + high.hi);
+        between = scaled_where(gt(low.hi + high.hi, 0), between, scaled_of(splat(0)));
+        result = scaled_where(opposite, between, result);
+    }
+    mask single = either(eq(rho, 1), either(eq(high.hi, SKEW_FARTHEST), eq(low.hi, -SKEW_FARTHEST)));
+    if (any(single)) {
+        skew_tails t = skew_tails_at(low.hi, m.shape);
+        result = scaled_where(single, skew_lower_tail(low.hi, &t), result);
+    }
+    result.factor = unless_nan(x, y, unless_nan(rho, theta, result.factor));
+    return result;
+}
+
+INLINE vec skew_joint_cdf(vec x, vec y, vec rho, vec theta)
+{
+    return vmin(1, scaled_value(joint_probability(x, y, rho, theta)));
+}
+
+INLINE vec skew_joint_logcdf(vec x, vec y, vec rho, vec theta)
+{
+    return vmin(0, scaled_log(joint_probability(x, y, rho, theta)));
+}
+
+#define BY_LEVEL(name, level_of)                                        \
+    INLINE vec skew_##name(vec rho, vec theta, vec x)                   \
+    {                                                                   \
+        return skew_tail_dependence_at(rho, theta, level_of(x), false); \
+    }                                                                   \
+    INLINE vec skew_log_##name(vec rho, vec theta, vec x)               \
+    {                                                                   \
+        return skew_tail_dependence_at(rho, theta, level_of(x), true);  \
+    }
+
+BY_LEVEL(tail_t, level_of_t)
+BY_LEVEL(tail_q, level_of_q)
+BY_LEVEL(tail_log_q, level_of_log_q)
+
+/* The copula's kernels take each probability as itself, its complement, and their logarithms. */
+OUTLINE dd score(const skew_pair *m, vec p, vec q, vec log_p, vec log_q)
+{
+    mask upper = lt(q, p);
+    vec least = vmin(p, q);
+    dd depth = dd_where(ge(least, DBL_MIN), depth_of(least), depth_of_log(dd_of(where(upper, log_q, log_p))));
+    return skew_margin_quantile(m, dd_or_zero(invert(lt(depth.hi, 0)), depth), upper);
+}
+
+#define OF_SCORES(name, expression)                                                       \
+    INLINE vec name(vec u, vec u_rest, vec log_u, vec log_u_rest, vec v, vec v_rest,      \
+                    vec log_v, vec log_v_rest, vec rho, vec theta)                        \
+    {                                                                                     \
+        skew_pair m = skew_pair_of(rho, theta);                                           \
+        dd x = score(&m, u, u_rest, log_u, log_u_rest);                                   \
+        dd y = score(&m, v, v_rest, log_v, log_v_rest);                                   \
+        return unless_nan(x.hi, y.hi, expression);                                        \
+    }
+
+OF_SCORES(skew_copula_logcdf, vmin(0, scaled_log(skew_both_below(&m, x, y))))
+OF_SCORES(skew_copula_log_above_below, vmin(0, skew_log_above_below(&m, x, y)))
+OF_SCORES(skew_copula_logpdf, scaled_log(skew_density_ratio(&m, x, y)))
+OF_SCORES(skew_copula_log_conditional, vmin(0, scaled_log(skew_conditional(&m, x, y))))
+
+#define KERNELS "skew.def"
+#include "export.h"
