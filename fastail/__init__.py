@@ -3,13 +3,27 @@
 import importlib as _importlib
 import typing as _typing
 
+from ._bvn import bvn_cdf, bvn_cdf_grad, bvn_correlation, bvn_pdf, bvn_rectangle, bvn_sf
 from ._conventions import DomainError, PrecisionWarning
+from ._tail import implied_correlation, tail_dependence
 
 if _typing.TYPE_CHECKING:
     from .mp import PrecisionError
 
 __version__ = "0.1.0"
-__all__ = ["DomainError", "PrecisionError", "PrecisionWarning"]
+__all__ = [
+    "DomainError",
+    "PrecisionError",
+    "PrecisionWarning",
+    "bvn_cdf",
+    "bvn_cdf_grad",
+    "bvn_correlation",
+    "bvn_pdf",
+    "bvn_rectangle",
+    "bvn_sf",
+    "implied_correlation",
+    "tail_dependence",
+]
 
 _MODULES = (
     "aggregation",

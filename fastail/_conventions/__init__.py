@@ -19,7 +19,7 @@ from .domains import (
 from .errors import DomainError, PrecisionWarning, check_choice, check_tail, one_of
 from .function import Function
 from .kernels import Kernel, flat
-from .levels import LevelFunction
+from .levels import ROUNDED_TO_ONE, LevelFunction
 from .numbers import Numbers, Result, to_double, to_exact
 from .threads import run_tasks, worker_count
 
@@ -33,6 +33,7 @@ __all__ = [
     "POSITIVE_COUNT",
     "PROBABILITY",
     "REAL",
+    "ROUNDED_TO_ONE",
     "Domain",
     "DomainError",
     "Function",

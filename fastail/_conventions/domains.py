@@ -23,16 +23,33 @@ class Exact(NamedTuple):
 class Domain:
     """An interval of real numbers or integers. `ends` is "[]", "(]", "[)" or "()".
 
-    `caution` is the text of a PrecisionWarning for a float equal to `high`.
+    `caution` is the text of a PrecisionWarning for a float equal to `high`, and `reason`
+    says in an error why the domain is so narrow.
     """
 
-    __slots__ = ("caution", "ends", "greatest", "high", "integer", "least", "limits", "low")
+    __slots__ = (
+        "caution",
+        "ends",
+        "greatest",
+        "high",
+        "integer",
+        "least",
+        "limits",
+        "low",
+        "reason",
+    )
 
     def __init__(
-        self, low: float, high: float, ends: str = "[]", integer: bool = False, caution: str = ""
+        self,
+        low: float,
+        high: float,
+        ends: str = "[]",
+        integer: bool = False,
+        caution: str = "",
+        reason: str = "",
     ) -> None:
         self.low, self.high, self.ends = float(low), float(high), ends
-        self.integer, self.caution = integer, caution
+        self.integer, self.caution, self.reason = integer, caution, reason
         self.least = self.low if ends[0] == "[" else math.nextafter(low, math.inf)
         self.greatest = self.high if ends[1] == "]" else math.nextafter(high, -math.inf)
         # The doubles that need neither an error nor a warning.
@@ -45,7 +62,8 @@ class Domain:
 
     @property
     def requirement(self) -> str:
-        return f"must be {'an integer ' if self.integer else ''}in {self}"
+        requirement = f"must be {'an integer ' if self.integer else ''}in {self}"
+        return f"{requirement} ({self.reason})" if self.reason else requirement
 
     def holds(self, values: np.ndarray) -> np.ndarray:
         """Where float64 `values` lie in the domain; False for NaN."""

@@ -78,9 +78,15 @@ def cdf_grad(h: mpf, k: mpf, rho: mpf) -> tuple[mpf, mpf, mpf]:
 @stable
 def log_cdf_grad(h: mpf, k: mpf, rho: mpf) -> tuple[mpf, ...]:
     value = cdf(h, k, rho)
-    if value == 0:
-        return (mpmath.nan,) * 3
-    return tuple(derivative / value for derivative in cdf_grad(h, k, rho))
+    if value:
+        return tuple(derivative / value for derivative in cdf_grad(h, k, rho))
+    if rho < 0 or h == k:
+        return inf, inf, inf if rho < 1 else mpf(0)
+    # One limit is -inf. The other then binds only if the two are independent.
+    other = max(h, k)
+    slope = normal.pdf(other) / normal.cdf(other) if rho == 0 else mpf(0)
+    by_rho = inf if slope else mpf(0)
+    return (inf, slope, by_rho) if h < k else (slope, inf, by_rho)
 
 
 def _threshold(rho: mpf, level: Level) -> mpf:
@@ -142,8 +148,8 @@ def implied_correlation(value: mpf, level: Level) -> mpf:
     """The ρ with tail_dependence(ρ, level) = value."""
     with mp.extraprec(_TARGET_BITS):
         q, p = level.q, level.p
-        if q == 0 or p == 0:
-            return mpmath.nan
+        if q == 0 or p == 0:  # Every ρ below 1 gives the same value, which is q.
+            return mpf(1) if value == 1 else mpf(-1) if value == q else mpmath.nan
         gaps = value * q if q <= p else p - (1 - value) * q, (value - q) * q, (1 - value) * q
     with mp.extraprec(exponent_bits(1 - level.log_q) + 20):
         h = -level.s
