@@ -1,0 +1,125 @@
+"""The series kernels with their domains and fallbacks, with and without a number of terms."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._conventions import (
+    CORRELATION,
+    ROUNDED_TO_ONE,
+    Domain,
+    Function,
+    Kernel,
+    LevelFunction,
+)
+
+MOST_TERMS = 10_000
+TERMS = Domain(1, MOST_TERMS, integer=True)
+BELOW_ONE = Domain(-1, 1, "[)", reason="the series has no limit at 1")
+
+_REASON = "the series needs a threshold s > 0"
+_LEVELS = {
+    "t": Domain(0.5, 1, "(]", caution=ROUNDED_TO_ONE, reason=_REASON),
+    "q": Domain(0, 0.5, "[)", reason=_REASON),
+    "log_q": Domain(-math.inf, -math.log(2), "[)", reason=_REASON),
+    "s": Domain(0, math.inf, "(]", reason=_REASON),
+}
+# The sign and the two parts of the threshold, for each form of the level but s itself.
+_QUANTILES = {
+    "t": (1.0, "normal_ppf", "normal_ppf_low"),
+    "q": (-1.0, "normal_ppf", "normal_ppf_low"),
+    "log_q": (-1.0, "normal_ppf_log", "normal_ppf_log_low"),
+}
+_LEAST_TERM = 0.0  # The kernels' code for it.
+
+
+class _Series(Kernel):
+    """Calls a kernel of the core for each output.
+
+    It fills in the number of terms if there is none, and turns a level of the given `form` into a
+    threshold in two parts: on a grid, once for each level and not for each point.
+    """
+
+    def __init__(self, names: Sequence[str], counted: bool, form: str | None = None) -> None:
+        self._names, self._counted, self._form = names, counted, form
+
+    def _arguments(self, values: Sequence[Any], kernels: Any) -> list[Any]:
+        *first, level = values
+        if not self._counted:
+            first.append(_LEAST_TERM)
+        if self._form is None:
+            return [*first, level]
+        if self._form == "s":
+            return [*first, level, 0.0]
+        sign, *parts = _QUANTILES[self._form]
+        return [*first, *[sign * kernels[part](level) for part in parts]]
+
+    def run(self, inputs: Sequence[np.ndarray], outs: Sequence[np.ndarray]) -> None:
+        arguments = self._arguments(inputs, vars(_core))
+        for name, out in zip(self._names, outs, strict=True):
+            getattr(_core, name)(*arguments, out)
+
+    def scalar(self, *values: float) -> Any:
+        arguments = self._arguments(values, _core.SCALARS)
+        results = [_core.SCALARS[name](*arguments) for name in self._names]
+        return results[0] if len(results) == 1 else tuple(results)
+
+
+class _Precise:
+    """A function of fastail.mp.series, given None for the number of terms if there is none."""
+
+    stable = True  # The sums lose digits only by cancellation, which rising precision sees.
+
+    def __init__(self, name: str, counted: bool) -> None:
+        self._name, self._counted = name, counted
+
+    def __call__(self, *point: Any) -> Any:
+        from ..mp import series
+
+        first = point[:-1] if self._counted else (*point[:-1], None)
+        return getattr(series, self._name)(*first, point[-1])
+
+
+def _build(
+    arguments: dict[str, Domain], outputs: Sequence[str], precise: str, counted: bool, level: bool
+) -> Any:
+    arguments = {**arguments, "terms": TERMS} if counted else arguments
+    names = [[f"series_{prefix}{name}" for name in outputs] for prefix in ("", "log_")]
+    options: dict[str, Any] = {
+        "precise": _Precise(precise, counted),
+        "precise_log": _Precise(f"log_{precise}", counted),
+        "outputs": len(outputs),
+        "cost": 100,  # Between ten terms and the hundreds at which Ctrl-C would start to lag.
+    }
+    if not level:
+        kernel, log_kernel = (_Series(group, counted) for group in names)
+        return Function({**arguments, "s": _LEVELS["s"]}, kernel, log_kernel, **options)
+    kernels, log_kernels = ({form: _Series(x, counted, form) for form in _LEVELS} for x in names)
+    # A bound at a neighbouring double is no bound here.
+    interpolate = precise != "bounds"
+    return LevelFunction(
+        arguments, kernels, log_kernels, domains=_LEVELS, interpolate=interpolate, **options
+    )
+
+
+def _both(arguments: dict[str, Domain], outputs: Sequence[str], precise: str, level: bool) -> Any:
+    """The function that stops at the least term, and the one that takes a number of terms."""
+    return [_build(arguments, outputs, precise, counted, level) for counted in (False, True)]
+
+
+TAIL_DEPENDENCE = _both({"rho": BELOW_ONE}, ["tail"], "tail_dependence", level=True)
+BOUNDS = _both({"rho": CORRELATION}, ["lower", "upper"], "bounds", level=True)
+JOINT_SF = _both({"rho": BELOW_ONE}, ["joint"], "joint_sf", level=False)
+NORMAL_SF = _both({}, ["normal"], "normal_sf", level=False)
+LEADING = LevelFunction(
+    {"rho": BELOW_ONE},
+    {form: getattr(_core, f"series_leading_{form}") for form in _LEVELS},
+    {form: getattr(_core, f"series_log_leading_{form}") for form in _LEVELS},
+    precise="series.leading",
+    precise_log="series.log_leading",
+    domains=_LEVELS,
+    cost=10,
+)
