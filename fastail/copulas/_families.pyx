@@ -29,7 +29,7 @@ cdef extern from "families/evaluate.h":
 # In the order of the enumeration in evaluate.h.
 OPERATIONS = (
     "cdf", "sf", "above_below", "cdf_ratio", "sf_ratio", "above_below_ratio",
-    "pdf", "conditional", "quantile",
+    "pdf", "conditional", "conditional_before", "quantile",
 )
 
 # NumPy keeps pointers into these for as long as the ufuncs live.

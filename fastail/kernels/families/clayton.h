@@ -117,8 +117,14 @@ TWO_SIDED_FORMULA(clayton_quantile)
 }
 
 static const family CLAYTON = {
-    "clayton",           clayton_limit, clayton_cdf,         clayton_sf,
-    clayton_above_below, clayton_pdf,   clayton_conditional, clayton_quantile,
+    .name = "clayton",
+    .limit = clayton_limit,
+    .cdf = clayton_cdf,
+    .sf = clayton_sf,
+    .above_below = clayton_above_below,
+    .pdf = clayton_pdf,
+    .conditional = clayton_conditional,
+    .quantile = clayton_quantile,
 };
 
 #endif

@@ -15,15 +15,17 @@
 #include "student_t.h"
 
 static const family *const FAMILIES[] = {
-    &INDEPENDENCE, &COMONOTONE, &GUMBEL,   &GALAMBOS, &CLAYTON,        &GENERALIZED_CLAYTON,
-    &FRANK,        &PLACKETT,   &FGM,      &STUDENT_T, &MARSHALL_OLKIN,
-    &GENERALIZED_CLAYTON_TRANSPOSED,
+    &INDEPENDENCE, &COMONOTONE, &COUNTERMONOTONE, &GUMBEL, &GALAMBOS, &CLAYTON, &FRANK, &PLACKETT,
+    &FGM, &STUDENT_T, &MARSHALL_OLKIN, &GENERALIZED_CLAYTON, &GENERALIZED_CLAYTON_TRANSPOSED,
 };
 
 enum { FAMILY_COUNT = sizeof FAMILIES / sizeof *FAMILIES };
 
-/* The ratios are a quadrant over the probability of its event in U. The last two have two results. */
-enum { CDF, SF, ABOVE_BELOW, CDF_RATIO, SF_RATIO, ABOVE_BELOW_RATIO, PDF, CONDITIONAL, QUANTILE };
+/* A ratio is a quadrant over the probability of its event in U. The last three give a chance. */
+enum {
+    CDF, SF, ABOVE_BELOW, CDF_RATIO, SF_RATIO, ABOVE_BELOW_RATIO, PDF,
+    CONDITIONAL, CONDITIONAL_BEFORE, QUANTILE,
+};
 
 typedef struct {
     const family *of;
@@ -73,6 +75,8 @@ static void evaluate(job task, const double *in, double *out)
     const family *f = limit ? limit : task.of;
     if (task.operation >= CONDITIONAL) {
         two_sided_formula *inside = task.operation == QUANTILE ? f->quantile : f->conditional;
+        if (task.operation == CONDITIONAL_BEFORE && f->conditional_before)
+            inside = f->conditional_before;
         chance c = on_edge(u) ? chance_of(u) : inside(u, v, parameters);
         store_chance(c, task.logarithm, out, out + 1);
         return;

@@ -35,6 +35,8 @@ typedef struct family {
     two_sided_formula *conditional;
     /* Optional: the u at which the conditional reaches its first argument, 0 < w < 1. */
     two_sided_formula *quantile;
+    /* P(U < u | V = v), for a family with mass on a curve. */
+    two_sided_formula *conditional_before;
 } family;
 
 static inline point flipped(point u) { return (point){u.q, u.p, u.log_q, u.log_p}; }

@@ -44,5 +44,10 @@ TWO_SIDED_FORMULA(fgm_quantile)
 }
 
 static const family FGM = {
-    "fgm", NULL, fgm_cdf, NULL, fgm_above_below, fgm_pdf, fgm_conditional, fgm_quantile,
+    .name = "fgm",
+    .cdf = fgm_cdf,
+    .above_below = fgm_above_below,
+    .pdf = fgm_pdf,
+    .conditional = fgm_conditional,
+    .quantile = fgm_quantile,
 };

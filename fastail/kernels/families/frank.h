@@ -66,6 +66,11 @@ TWO_SIDED_FORMULA(frank_quantile)
 }
 
 static const family FRANK = {
-    "frank",           frank_limit, frank_cdf,         NULL,
-    frank_above_below, frank_pdf,   frank_conditional, frank_quantile,
+    .name = "frank",
+    .limit = frank_limit,
+    .cdf = frank_cdf,
+    .above_below = frank_above_below,
+    .pdf = frank_pdf,
+    .conditional = frank_conditional,
+    .quantile = frank_quantile,
 };

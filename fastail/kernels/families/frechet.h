@@ -23,6 +23,11 @@ TWO_SIDED_FORMULA(comonotone_conditional)
     return IGNORE(u, v), difference(u, v).m >= 0 ? CERTAIN : IMPOSSIBLE;
 }
 
+TWO_SIDED_FORMULA(comonotone_before)
+{
+    return IGNORE(u, v), difference(u, v).m > 0 ? CERTAIN : IMPOSSIBLE;
+}
+
 FORMULA(countermonotone_cdf) { return comonotone_above_below(flipped(u), v, parameters); }
 FORMULA(countermonotone_above_below) { return comonotone_cdf(flipped(u), v, parameters); }
 TWO_SIDED_FORMULA(countermonotone_quantile) { return IGNORE(u, v), chance_of(flipped(v)); }
@@ -30,6 +35,8 @@ TWO_SIDED_FORMULA(countermonotone_conditional)
 {
     return comonotone_conditional(u, flipped(v), parameters);
 }
+
+TWO_SIDED_FORMULA(countermonotone_before) { return comonotone_before(u, flipped(v), parameters); }
 
 static const family INDEPENDENCE = {
     .name = "independence",
@@ -47,6 +54,7 @@ static const family COMONOTONE = {
     .pdf = singular_pdf,
     .conditional = comonotone_conditional,
     .quantile = comonotone_quantile,
+    .conditional_before = comonotone_before,
 };
 
 static const family COUNTERMONOTONE = {
@@ -56,6 +64,7 @@ static const family COUNTERMONOTONE = {
     .pdf = singular_pdf,
     .conditional = countermonotone_conditional,
     .quantile = countermonotone_quantile,
+    .conditional_before = countermonotone_before,
 };
 
 /* The limit of a family whose one parameter takes these values there; NAN for a limit it lacks. */

@@ -53,6 +53,11 @@ TWO_SIDED_FORMULA(galambos_conditional)
 }
 
 static const family GALAMBOS = {
-    "galambos",           galambos_limit, galambos_cdf,         galambos_sf,
-    galambos_above_below, galambos_pdf,   galambos_conditional, NULL,
+    .name = "galambos",
+    .limit = galambos_limit,
+    .cdf = galambos_cdf,
+    .sf = galambos_sf,
+    .above_below = galambos_above_below,
+    .pdf = galambos_pdf,
+    .conditional = galambos_conditional,
 };

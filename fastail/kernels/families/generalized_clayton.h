@@ -59,8 +59,12 @@ TWO_SIDED_FORMULA(generalized_conditional)
 }
 
 static const family GENERALIZED_CLAYTON = {
-    "generalized_clayton",   NULL,            generalized_cdf,         generalized_sf,
-    generalized_above_below, generalized_pdf, generalized_conditional, NULL,
+    .name = "generalized_clayton",
+    .cdf = generalized_cdf,
+    .sf = generalized_sf,
+    .above_below = generalized_above_below,
+    .pdf = generalized_pdf,
+    .conditional = generalized_conditional,
 };
 
 /* The same with U and V exchanged. */
@@ -85,6 +89,10 @@ TWO_SIDED_FORMULA(transposed_conditional)
 }
 
 static const family GENERALIZED_CLAYTON_TRANSPOSED = {
-    "generalized_clayton_transposed", NULL,           transposed_cdf,         transposed_sf,
-    transposed_above_below,           transposed_pdf, transposed_conditional, NULL,
+    .name = "generalized_clayton_transposed",
+    .cdf = transposed_cdf,
+    .sf = transposed_sf,
+    .above_below = transposed_above_below,
+    .pdf = transposed_pdf,
+    .conditional = transposed_conditional,
 };

@@ -72,6 +72,12 @@ TWO_SIDED_FORMULA(gumbel_quantile)
 }
 
 static const family GUMBEL = {
-    "gumbel",           gumbel_limit, gumbel_cdf,         gumbel_sf,
-    gumbel_above_below, gumbel_pdf,   gumbel_conditional, gumbel_quantile,
+    .name = "gumbel",
+    .limit = gumbel_limit,
+    .cdf = gumbel_cdf,
+    .sf = gumbel_sf,
+    .above_below = gumbel_above_below,
+    .pdf = gumbel_pdf,
+    .conditional = gumbel_conditional,
+    .quantile = gumbel_quantile,
 };

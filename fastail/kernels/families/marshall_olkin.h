@@ -50,15 +50,18 @@ FORMULA(marshall_olkin_pdf)
     return share == 0 ? ZERO : over(widen(share), decay(marshall_olkin_lift(u, v, parameters)));
 }
 
-TWO_SIDED_FORMULA(marshall_olkin_conditional)
+static chance marshall_olkin_given(point u, point v, const double *parameters, int with_curve)
 {
     double b = parameters[1];
     wide gap = marshall_olkin_gap(u, v, parameters);
     chance share = from_depth(marshall_olkin_excess(u, gap, parameters[0]));
-    if (gap.m <= 0)
+    if (gap.m < 0 || (gap.m == 0 && with_curve))
         return share;
     return (chance){times(1 - b, share.p), add(widen(b), times(1 - b, share.q))};
 }
+
+TWO_SIDED_FORMULA(marshall_olkin_conditional) { return marshall_olkin_given(u, v, parameters, 1); }
+TWO_SIDED_FORMULA(marshall_olkin_before) { return marshall_olkin_given(u, v, parameters, 0); }
 
 TWO_SIDED_FORMULA(marshall_olkin_quantile)
 {
@@ -71,8 +74,13 @@ TWO_SIDED_FORMULA(marshall_olkin_quantile)
 }
 
 static const family MARSHALL_OLKIN = {
-    "marshall_olkin",           marshall_olkin_limit, marshall_olkin_cdf,
-    marshall_olkin_sf,          marshall_olkin_above_below,
-    marshall_olkin_pdf,         marshall_olkin_conditional,
-    marshall_olkin_quantile,
+    .name = "marshall_olkin",
+    .limit = marshall_olkin_limit,
+    .cdf = marshall_olkin_cdf,
+    .sf = marshall_olkin_sf,
+    .above_below = marshall_olkin_above_below,
+    .pdf = marshall_olkin_pdf,
+    .conditional = marshall_olkin_conditional,
+    .quantile = marshall_olkin_quantile,
+    .conditional_before = marshall_olkin_before,
 };

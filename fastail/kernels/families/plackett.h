@@ -47,6 +47,10 @@ TWO_SIDED_FORMULA(plackett_conditional)
 }
 
 static const family PLACKETT = {
-    "plackett",           plackett_limit, plackett_cdf,         NULL,
-    plackett_above_below, plackett_pdf,   plackett_conditional, NULL,
+    .name = "plackett",
+    .limit = plackett_limit,
+    .cdf = plackett_cdf,
+    .above_below = plackett_above_below,
+    .pdf = plackett_pdf,
+    .conditional = plackett_conditional,
 };

@@ -208,6 +208,11 @@ TWO_SIDED_FORMULA(student_quantile)
 }
 
 static const family STUDENT_T = {
-    "student_t",         student_limit, student_copula_cdf,  NULL,
-    student_above_below, student_pdf,   student_conditional, student_quantile,
+    .name = "student_t",
+    .limit = student_limit,
+    .cdf = student_copula_cdf,
+    .above_below = student_above_below,
+    .pdf = student_pdf,
+    .conditional = student_conditional,
+    .quantile = student_quantile,
 };

@@ -1,0 +1,168 @@
+"""A user's formula in mpmath, at whatever precision its error bound asks for."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import mpmath
+import numpy as np
+from mpmath import mp, mpf
+
+from fastail.mp import PrecisionError, working
+from fastail.mp.copulas import Model, Point
+
+from . import _formula, _point
+from ._tracing import Arithmetic, Ball
+
+_MOST_BITS = 40_000
+_ZERO_BITS = 1200  # A result still lost in rounding this far below the smallest input counts as 0.
+_EDGE_BITS = 2400  # Limits on an edge are taken at 2^-2400 from it.
+
+
+class _Precise(Arithmetic):
+    """One mpf, with IEEE's answers to division by zero."""
+
+    underflow = 0
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.unit = +mp.eps
+
+    @staticmethod
+    def number(x: Any) -> Any:
+        return mpmath.mpmathify(x.item() if isinstance(x, np.ndarray | np.generic) else x)
+
+    @staticmethod
+    def where(condition: Any, chosen: Any, rest: Any) -> Any:  # type: ignore[override]
+        return chosen if condition else rest
+
+    @staticmethod
+    def divide(x: Any, y: Any) -> Any:  # type: ignore[override]
+        return x / y if y else x * mpmath.inf
+
+    @staticmethod
+    def power(x: Any, y: Any) -> Any:  # type: ignore[override]
+        if not x and y < 0:
+            return mpmath.inf
+        value = x**y
+        return value if isinstance(value, mpf) else mpmath.nan
+
+
+def _off_edge(u: Point) -> Point:
+    return Point.of(mpmath.ldexp(1, -_EDGE_BITS)).flipped(u.q == 0) if u.on_edge else u
+
+
+class FormulaModel(Model):
+    """The twin of a scalar copula that is defined by `formula`."""
+
+    def __init__(self, copula: Any, absolute: bool = False) -> None:
+        if not _formula.is_traceable(copula):
+            raise ValueError(
+                f"{type(copula).__name__} computes in doubles only: for more digits, write its "
+                "formula in NumPy's arithmetic and elementary functions"
+            )
+        self.copula, self.absolute = copula, absolute
+
+    def _attempt(self, operation: str, u: Point, v: Point) -> tuple[list[Ball], bool]:
+        arithmetic = _Precise()
+        x, y = (
+            Ball(arithmetic, w.p) if w.p <= w.q else 1 - Ball(arithmetic, w.q) for w in (u, v)
+        )
+        formula = _with_balls(self.copula, arithmetic).formula
+        if not self.absolute:
+            balls = _formula.trace(operation, formula, x, y, x.lift(1))
+            if all(mpmath.isfinite(ball.value + ball.error) for ball in balls):
+                return balls, arithmetic.doubt
+            arithmetic.doubt = False
+        return _formula.trace(operation, formula, x, y), arithmetic.doubt
+
+    def results(self, operation: str, u: Point, v: Point) -> list[mpf]:
+        """`_formula.trace`'s results to the working precision."""
+        u, v, wanted = _off_edge(u), _off_edge(v), mp.prec
+        absorbed = -mpmath.mag(min(u.q, v.q))
+        smallest = -mpmath.mag(min(u)) - mpmath.mag(min(v))
+        bits = wanted + 64 + absorbed
+        while bits <= _MOST_BITS:
+            with mp.workprec(bits):
+                balls, doubt = self._attempt(operation, u, v)
+            sharp = [
+                x.error <= mpmath.ldexp(1 if self.absolute else abs(x.value), -wanted) for x in balls
+            ]
+            if all(sharp) and not doubt:
+                return [max(+x.value, mpf(0)) for x in balls]
+            last = bits > min(wanted + _ZERO_BITS + 2 * smallest, _MOST_BITS // 2)
+            if last and all(ok or x.error < mp.eps for ok, x in zip(sharp, balls, strict=True)):
+                return [+x.value if x.value > x.error else mpf(0) for x in balls]
+            if last and any(mpmath.isnan(x.value) for x in balls):
+                where = f"u = {mpmath.nstr(u.p, 17)}, v = {mpmath.nstr(v.p, 17)}"
+                raise ValueError(f"the formula of {self.copula!r} is not a number at {where}")
+            bits = min(3 * bits, max(_MOST_BITS, bits + 1))
+        raise PrecisionError(
+            f"the formula of {self.copula!r} needs over {_MOST_BITS} bits this far into a corner"
+        )
+
+    def _cdf(self, u: Point, v: Point) -> mpf:
+        return self.results("cdf", u, v)[0]
+
+    def _sf(self, u: Point, v: Point) -> mpf:
+        return self.results("sf", u, v)[0]
+
+    def _above_below(self, u: Point, v: Point) -> mpf:
+        return self.results("above_below", u, v)[0]
+
+    def _conditionals(self, u: Point, v: Point) -> tuple[mpf, mpf]:
+        below, above = self.results("conditional", u, v)
+        return below, above
+
+    def pdf(self, u: Point, v: Point) -> mpf:
+        return self.results("pdf", u, v)[0]
+
+    def transposed(self) -> Model:
+        return self.copula._transposed()._mp()
+
+    def kinks(self, u: Point) -> list[Point]:
+        return [Point.of(float(v.p)) for v in self.copula._kinks(_point.Point.of(float(u.p)))]
+
+    def tail_limit(self, upper_u: bool, upper_v: bool) -> mpf:
+        raise PrecisionError("the limit of a formula's tail is only extrapolated: give q > 0")
+
+
+def _with_balls(copula: Any, arithmetic: Arithmetic) -> Any:
+    """A copy whose declared parameters are exact Balls, so that arithmetic on them is precise."""
+    other = copula._with_values(copula._values())
+    if hasattr(other, "base"):
+        other.base = _with_balls(other.base, arithmetic)
+    elif other.parameters:
+        for name, value in zip(other.parameters, other._mp_parameters(), strict=True):
+            setattr(other, name, Ball(arithmetic, value))
+        if "_takes_balls" not in copula.__dict__:
+            try:
+                other.formula(Ball(arithmetic, mpf(0.375)), Ball(arithmetic, mpf(0.75)))
+                copula._takes_balls = True
+            except (TypeError, ValueError, AttributeError):
+                copula._takes_balls = False
+            arithmetic.doubt = False
+        if not copula._takes_balls:
+            return copula
+    return other
+
+
+def _precise_point(u: _point.Point, i: int) -> Point:
+    lower = u.log_p[i] <= u.log_q[i]
+    side, log = (u.p[i], u.log_p[i]) if lower else (u.q[i], u.log_q[i])
+    return Point.of(mpf(side) if side > 1e-307 else mpmath.exp(log)).flipped(not lower)
+
+
+def log_results(
+    copula: Any, operation: str, u: _point.Point, v: _point.Point, digits: int, absolute: bool
+) -> np.ndarray:
+    """The logarithms of `FormulaModel.results` at each of a row of points, as columns."""
+    rows = []
+    for i in range(u.p.size):
+        with working(digits), np.errstate(all="ignore"):
+            x, y = _precise_point(u, i), _precise_point(v, i)
+            if operation == "conditional" and 0 < y.q < mpmath.ldexp(x.q, -2 * _EDGE_BITS):
+                y = Point(y.p, mpmath.ldexp(x.q, -2 * _EDGE_BITS))  # As good as the edge.
+            results = FormulaModel(copula._take(i), absolute).results(operation, x, y)
+            rows.append([float(mpmath.log(value)) for value in results])
+    return np.array(rows).T

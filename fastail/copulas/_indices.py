@@ -1,0 +1,61 @@
+"""The limits that describe a corner of a copula."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._point import Point
+
+if TYPE_CHECKING:
+    from ._base import Copula
+
+_DEPTHS = (175.0, 350.0, 700.0)
+_UNRESOLVED = 1e-6
+
+
+@dataclass(frozen=True)
+class TailIndices:
+    """How the probability P(q) that both risks lie in their tails of size q vanishes with q.
+
+    Attributes
+    ----------
+    lam : float or ndarray
+        The limit of P(q) / q, in [0, 1].
+    chi : float or ndarray
+        The limit of 2 log q / log P(q) − 1, which is 2 / kappa − 1, in [−1, 1].
+    kappa : float or ndarray
+        The tail order: P(q) is q**kappa times a slowly varying function. It is 1 where lam > 0,
+        2 for independence, and infinite where P(q) is 0 for small q.
+
+    Examples
+    --------
+    >>> lam, chi, kappa = fastail.copulas.Clayton(1).tail_indices("lower")
+    >>> lam, chi, kappa
+    (0.5, 1.0, 1.0)
+    """
+
+    lam: Any
+    chi: Any
+    kappa: Any
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.lam, self.chi, self.kappa))
+
+
+def extrapolate(copula: Copula, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
+    """Estimate lam and kappa by fitting P(q) = c q^kappa (-log q)^beta at three deep levels."""
+    first, second, third = (
+        copula._tail_ratio(Point.from_log(-depth), upper_u, upper_v, log=True) for depth in _DEPTHS
+    )
+    slope = (2 * second - first - third) / _DEPTHS[0]
+    vanishes = third == -np.inf
+    settled = np.abs(third - second) < _UNRESOLVED
+    kappa = np.where(vanishes, np.inf, np.where(settled, 1.0, 1 + np.maximum(slope, 0)))
+    # A ratio that creeps to its limit like 1 / log q changes half as much at each doubling.
+    creeps = np.abs(third - second) < 0.6 * np.abs(second - first)
+    lam = np.where(settled, np.exp(third), np.where(creeps, np.exp(2 * third - second), 0.0))
+    return np.minimum(lam, 1.0), np.where(creeps, 1.0, kappa)

@@ -1,0 +1,116 @@
+"""A copula's parameters: checked once, kept exactly, and broadcast."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from fastail._conventions import Domain, Numbers, check_choice, to_double
+from fastail._conventions.numbers import as_array
+
+
+class Parametrized:
+    """An object whose named numeric parameters broadcast with its methods' arguments.
+
+    Each is an attribute that holds doubles. `_exact` has them as given, for `dps=`.
+    """
+
+    parameters: ClassVar[Mapping[str, Any]] = {}
+    _exact: tuple[Any, ...] = ()
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls.parameters = {
+            name: domain if isinstance(domain, Domain) else Domain(*domain)
+            for name, domain in cls.parameters.items()
+        }
+
+    def __init__(self, *values: Numbers, errors: str = "raise", **named: Numbers) -> None:
+        names = list(self.parameters)
+        if len(values) > len(names) or set(named) != set(names[len(values) :]):
+            listed = f"the parameters {', '.join(names)}" if names else "no parameters"
+            raise TypeError(f"{type(self).__name__} takes {listed}")
+        self._set_parameters(*values, *(named[name] for name in names[len(values) :]), errors=errors)
+
+    def _set_parameters(self, *values: Numbers, errors: str = "raise") -> None:
+        pairs = zip(self.parameters.items(), values, strict=True)
+        self._store([checked(name, domain, value, errors) for (name, domain), value in pairs])
+        self._check_shapes()
+
+    def _check_shapes(self) -> None:
+        try:
+            self.shape  # noqa: B018
+        except ValueError:
+            shapes = zip(self._domains(), self._values(), strict=True)
+            listed = ", ".join(f"{name} {np.shape(value)}" for name, value in shapes)
+            raise ValueError(f"the parameters do not broadcast together: {listed}") from None
+
+    def _store(self, values: Sequence[Any]) -> None:
+        self._exact = tuple(values)
+        for name, value in zip(self.parameters, values, strict=True):
+            setattr(self, name, to_double(value))
+
+    def _domains(self) -> dict[str, Domain]:
+        """The names and domains of `_values`."""
+        return dict(self.parameters)
+
+    def _values(self) -> tuple[Any, ...]:
+        """Every parameter as given, those of any parts included."""
+        if len(self._exact) != len(self.parameters):  # A subclass set the attributes itself.
+            self._set_parameters(*(getattr(self, name) for name in self.parameters))
+        return self._exact
+
+    def _with_values(self, values: Sequence[Any]) -> Self:
+        """Return a copy with other `_values`, unchecked."""
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__)
+        other._store(values)
+        return other
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape that the parameters broadcast to."""
+        return np.broadcast_shapes(*map(np.shape, self._values()))
+
+    def _map_parameters(self, function: Callable[[np.ndarray], Any]) -> Self:
+        """Return a copy with each parameter broadcast to `shape`, then indexed or reshaped."""
+        shape = self.shape
+        return self._with_values([function(np.broadcast_to(x, shape)) for x in self._values()])
+
+    def _at(self, index: Any) -> Self:
+        return self._map_parameters(lambda array: array[index])
+
+    def _flattened(self, shape: tuple[int, ...]) -> Self:
+        """Return a copy to go with arrays of `shape` that have been ravelled. See `_take`."""
+        if not self.shape:
+            return self
+        return self._map_parameters(lambda array: np.broadcast_to(array, shape).ravel())
+
+    def _take(self, index: Any) -> Self:
+        """Index parameters that are arrays, and leave a scalar copula as it is."""
+        return self._at(index) if self.shape else self
+
+    def _mp_parameters(self) -> list[Any]:
+        from fastail.mp import to_mpf
+
+        return [to_mpf(np.asarray(value, object).item()) for value in self._values()]
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={getattr(self, name)!r}" for name in self.parameters)
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def checked(name: str, domain: Domain, value: Numbers, errors: str) -> Any:
+    """Return a parameter in a form to keep. Outside its domain it raises, or becomes NaN."""
+    if check_choice("errors", errors, ("raise", "nan")) == "nan":
+        array = as_array(name, value)
+        if array.dtype == object:
+            value = domain.read_exact(name, array, strict=False).numbers
+        else:
+            value = np.where(domain.holds(array.astype(float)), array, np.nan)
+    return domain.check(name, value)
+
+
+def plain(array: Any) -> Any:
+    """Return a float for one number, and otherwise the array."""
+    return float(array) if np.ndim(array) == 0 else array

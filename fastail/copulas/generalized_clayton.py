@@ -1,0 +1,71 @@
+"""The generalized Clayton copula of Furman, Su and Zitikis."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fastail._conventions import NON_NEGATIVE, POSITIVE, Numbers
+
+from ._compiled import Compiled
+from ._point import Point
+
+__all__ = ["GeneralizedClayton"]
+
+
+class GeneralizedClayton(Compiled):
+    """C = u^(γ₁/g) (u^(−1/g) + v^(−1/γ₀) − 1)^(−γ₀), with g = γ₀ + γ₁.
+
+    It is not exchangeable, and its lower tail is most dependent off the diagonal.
+
+    Parameters
+    ----------
+    gamma0 : array_like
+        Positive; the dependence is stronger for smaller values.
+    gamma1 : array_like
+        The asymmetry, at least 0. At 0 the copula is ``Clayton(1 / gamma0)``.
+    errors : {"raise", "nan"}
+        What a parameter outside its domain does.
+
+    Examples
+    --------
+    >>> fastail.copulas.GeneralizedClayton(0.04, 0.02).tail_indices("lower").kappa
+    1.3333333333333333
+    """
+
+    parameters: ClassVar = {"gamma0": POSITIVE, "gamma1": NON_NEGATIVE}
+    gamma0: Any
+    gamma1: Any
+    _name = "generalized_clayton"
+    _exchangeable = False
+
+    def __init__(self, gamma0: Numbers, gamma1: Numbers, *, errors: str = "raise") -> None:
+        self._set_parameters(gamma0, gamma1, errors=errors)
+
+    def _transposed(self) -> "GeneralizedClayton":
+        return _Transposed(*self._values(), errors="nan")
+
+    def _ridges(self, u: Point) -> list[Point]:
+        return [u.power(self.gamma0 / (self.gamma0 + self.gamma1))]
+
+    def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
+        total, symmetric = self.gamma0 + self.gamma1, self.gamma1 == 0
+        if upper_u:
+            return 0.0, np.where(symmetric & (not upper_v), 2 + 1 / total, 2)
+        if upper_v:
+            return 0.0, 2 + 1 / total
+        return np.where(symmetric, np.exp2(-self.gamma0), 0.0), 1 + self.gamma1 / total
+
+
+class _Transposed(GeneralizedClayton):
+    """The same with U and V exchanged."""
+
+    _name = "generalized_clayton_transposed"
+
+    def _transposed(self) -> GeneralizedClayton:
+        return GeneralizedClayton(*self._values(), errors="nan")
+
+    def _ridges(self, u: Point) -> list[Point]:
+        return [u.power(1 + self.gamma1 / self.gamma0)]
+
+    def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
+        return super()._tail_indices(upper_v, upper_u)

@@ -1,0 +1,53 @@
+"""The Gumbel copula."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fastail._conventions import Domain, Numbers
+
+from ._compiled import Compiled, diagonals
+from ._point import Point
+
+__all__ = ["Gumbel"]
+
+
+class Gumbel(Compiled):
+    """C = exp(−(x^θ + y^θ)^(1/θ)), with x = −log u and y = −log v. The upper tail is dependent.
+
+    Parameters
+    ----------
+    theta : array_like
+        From 1, independence, to infinity, where V is U.
+    errors : {"raise", "nan"}
+        What a parameter outside its domain does.
+
+    Examples
+    --------
+    >>> fastail.copulas.Gumbel(2).tail_dependence(q=1e-200)
+    0.585786437626905
+    """
+
+    parameters: ClassVar = {"theta": Domain(1, np.inf)}
+    theta: Any
+    _name = "gumbel"
+
+    def __init__(self, theta: Numbers, *, errors: str = "raise") -> None:
+        self._set_parameters(theta, errors=errors)
+
+    def _kinks(self, u: Point) -> list[Point]:
+        return diagonals(u, False, self.theta == np.inf)
+
+    def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
+        if upper_u != upper_v:
+            return 0.0, 1 + self.theta
+        if upper_u:
+            return -2 * np.expm1(-np.log(2) * self._kendall_tau()), np.where(self.theta > 1, 1, 2)
+        return np.where(self.theta == np.inf, 1.0, 0.0), np.exp2(1 / self.theta)
+
+    def _kendall_tau(self) -> Any:
+        return np.where(self.theta < 2, (self.theta - 1) / self.theta, 1 - 1 / self.theta)
+
+    @classmethod
+    def _invert(cls, measure: str, x: np.ndarray, **given: Any) -> Any:
+        return 1 / (1 - x) if measure == "kendall_tau" else None

@@ -1,0 +1,131 @@
+"""The normal (Gaussian) copula, over the package's bivariate normal kernels."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fastail import _core
+from fastail._conventions import CORRELATION, Numbers
+
+from ._compiled import Compiled, choose, diagonals, frechet_indices
+from ._families import UFUNCS, normal_given_v
+from ._point import Point
+
+__all__ = ["Normal"]
+
+_TINY = np.finfo(float).tiny
+_LIMITS = {-1.0: "countermonotone", 0.0: "independence", 1.0: "comonotone"}
+
+
+class Normal(Compiled):
+    """The copula of the bivariate normal distribution. Neither tail is dependent in the limit.
+
+    Parameters
+    ----------
+    rho : array_like
+        The correlation, in [−1, 1].
+    errors : {"raise", "nan"}
+        What a parameter outside its domain does.
+
+    Examples
+    --------
+    >>> fastail.copulas.Normal(0.5).cdf(0.5, 0.5)
+    0.3333333333333333
+    """
+
+    parameters: ClassVar = {"rho": CORRELATION}
+    rho: Any
+    _name = "normal"
+    _radially_symmetric = True
+    _fast_cdf = _core.normal_copula_cdf
+
+    def __init__(self, rho: Numbers, *, errors: str = "raise") -> None:
+        self._set_parameters(rho, errors=errors)
+
+    def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
+        with np.errstate(all="ignore"):
+            result = _evaluate(operation, u, v, self.rho, log)
+        for rho, limit in _LIMITS.items():
+            if np.any(reached := self.rho == rho):
+                exact = UFUNCS[limit, operation, log](*u, *v, self.rho, 0.0)
+                result = choose(reached, exact, result)
+        return result
+
+    def _conditional_ppf(self, w: Point, v: Point) -> Point:
+        return Point.from_logs(*self._evaluate("quantile", w, v, True))
+
+    def _kinks(self, u: Point) -> list[Point]:
+        return diagonals(u, self.rho == -1, self.rho == 1)
+
+    def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
+        rho = np.asarray(self.rho if upper_u == upper_v else -self.rho)
+        return frechet_indices(rho == 1, rho == -1, 0.0, 2 / (1 + rho))
+
+    def _kendall_tau(self) -> Any:
+        return np.arcsin(self.rho) / (np.pi / 2)
+
+    def _spearman_rho(self) -> Any:
+        return np.where(np.abs(self.rho) == 1, self.rho, np.arcsin(self.rho / 2) / (np.pi / 6))
+
+    @classmethod
+    def _invert(cls, measure: str, x: np.ndarray, **given: Any) -> Any:
+        if measure == "kendall_tau":
+            return np.sin(np.pi / 2 * x)
+        return np.where(np.abs(x) == 1, x, 2 * np.sin(np.pi / 6 * x))
+
+
+def _score(u: Point) -> tuple[Any, Any]:
+    """The normal quantile as a double-double."""
+    least = np.minimum(u.p, u.q)
+    high, low = _core.normal_ppf(least), _core.normal_ppf_low(least)
+    if np.any(lost := least < _TINY):
+        log_least = np.minimum(u.log_p, u.log_q)
+        high = np.where(lost, _core.normal_ppf_log(log_least), high)
+        low = np.where(lost, _core.normal_ppf_log_low(log_least), low)
+    sign = np.where(u.p <= u.q, 1.0, -1.0)
+    return sign * high, np.where(np.isinf(high), 0.0, sign * low)
+
+
+def _both_sides(z: Any, log: bool) -> tuple[Any, Any]:
+    cdf = _core.normal_logcdf if log else _core.normal_cdf
+    return cdf(z), cdf(-z)
+
+
+def _evaluate(operation: str, u: Point, v: Point, rho: Any, log: bool) -> Any:
+    """For 0 < |rho| < 1."""
+    if operation.startswith(("cdf", "sf", "above_below")):
+        u, v = u.flipped(operation[0] != "c"), v.flipped(operation[0] == "s")
+        rho = -rho if operation[0] == "a" else rho
+        return _ratio(u, rho, log) if operation.endswith("ratio") else _cdf(u, v, rho, log)
+    (h, h_low), (k, k_low) = _score(u), _score(v)
+    if operation == "quantile":
+        score = rho * k + np.sqrt((1 - rho) * (1 + rho)) * h
+        return _both_sides(np.where(np.isinf(h), h + 0 * rho, score), log)
+    z, log_pdf = normal_given_v(h, h_low, k, k_low, rho)
+    if operation == "pdf":
+        edge = np.where(u.on_edge & v.on_edge, np.sign(rho) * h * k, -np.inf)
+        log_pdf = np.where(u.on_edge | v.on_edge, edge + 0 * (u.p + v.p + rho), log_pdf)
+        return log_pdf if log else np.exp(log_pdf)
+    z = np.where(np.isinf(h), h + 0 * (rho + v.p), np.where(np.isinf(k), h - rho * k, z))
+    return _both_sides(z, log)
+
+
+def _cdf(u: Point, v: Point, rho: Any, log: bool) -> Any:
+    kernel = _core.bvn_logcdf_split if log else _core.bvn_cdf_split
+    value = kernel(*_score(u), *_score(v), rho)
+    most = np.minimum(u.log_p, v.log_p) if log else np.minimum(u.p, v.p)
+    return np.where(u.on_edge | v.on_edge, most + 0 * rho, np.minimum(value, most))
+
+
+def _ratio(q: Point, rho: Any, log: bool) -> Any:
+    if log:
+        by_q, by_log = _core.log_tail_dependence_q, _core.log_tail_dependence_log_q
+        by_t = _core.log_tail_dependence
+    else:
+        by_q, by_log, by_t = _core.tail_dependence_q, _core.tail_dependence_log_q, _core.tail_dependence
+    result = by_q(rho, q.p)
+    if np.any(wide := q.p > 0.5):
+        result = np.where(wide, by_t(rho, q.q), result)
+    if np.any(lost := q.p < _TINY):
+        result = np.where(lost, by_log(rho, q.log_p), result)
+    return result
