@@ -34,8 +34,13 @@ def pointwise(copula: Copula, name: str, kernel: Any = None) -> Function:
     )
 
 
+def _member(copula: Copula, values: Any) -> Copula:
+    """The copula for one chunk. A single parameter stays a float, as a formula may expect."""
+    return copula._with_values([x.item() if x.size == 1 else x for x in values])
+
+
 def _on_doubles(copula: Copula, name: str, log: bool, u: Any, v: Any, *values: Any) -> Any:
-    copula, u, v = copula._with_values(values), Point.of(u), Point.of(v)
+    copula, u, v = _member(copula, values), Point.of(u), Point.of(v)
     if name in _SIDES:
         return copula._evaluate("conditional", u, v, log)[_SIDES[name]]
     return copula._evaluate(name, u, v, log)
@@ -67,7 +72,7 @@ def tail_dependence(copula: Copula, upper: bool) -> LevelFunction:
 
 def _tail_on_doubles(copula: Copula, upper: bool, log: bool, *arguments: Any) -> Any:
     *values, q, p, log_q = arguments
-    copula = copula._with_values(values)
+    copula = _member(copula, values)
     level = Point(q, p, log_q, np.where(q < 0.5, np.log1p(-q), np.log(p)))
     ratio = copula._tail_ratio(level, upper, upper, log)
     at_limit = log_q == -np.inf
@@ -87,5 +92,5 @@ def _tail_precisely(copula: Copula, upper: bool, *arguments: Any) -> Any:
     return (model.sf(q.flipped(), q.flipped()) if upper else model.cdf(q, q)) / q.p
 
 
-# The twins lose no digits to tiny inputs, so `mp.certain` need not start high enough to add them to 1.
+# The twins lose no digits to tiny inputs, so `mp.certain` may start at a low precision.
 _precisely.stable = _tail_precisely.stable = True  # type: ignore[attr-defined]

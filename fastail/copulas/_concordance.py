@@ -42,7 +42,7 @@ def _over_square(copula: Copula, integrand: Callable[[Copula, Point, Point], Any
     u, u_weight = _panels(np.array([0, 0.5, 1]))
     for index in np.ndindex(result.shape):
         one = copula._take(index)
-        cuts = [0.0, 1.0, u, 1 - u, *(curve.p for curve in one._ridges(Point.of(u)))]
+        cuts: list[Any] = [0.0, 1.0, u, 1 - u, *(curve.p for curve in one._ridges(Point.of(u)))]
         v, v_weight = _panels(np.sort(np.stack(np.broadcast_arrays(*cuts), axis=-1)))
         weight = u_weight[:, None] * v_weight
         used = ~(weight < 1e-20)
@@ -55,7 +55,10 @@ def kendall_tau(copula: Copula) -> np.ndarray:
     """4 ∬ (u v − ∂C/∂u ∂C/∂v), which holds with singular mass too."""
 
     def integrand(one: Copula, u: Point, v: Point) -> Any:
-        given_v, given_u = one._rough_conditionals(u, v), one._transposed()._rough_conditionals(v, u)
+        given_v, given_u = (
+            one._rough_conditionals(u, v),
+            one._transposed()._rough_conditionals(v, u),
+        )
         return u.p * v.p - np.exp(given_v[0] + given_u[0])
 
     return np.clip(4 * _over_square(copula, integrand), -1, 1)
@@ -70,8 +73,10 @@ def spearman_rho(copula: Copula) -> np.ndarray:
     return np.clip(12 * _over_square(copula, integrand), -1, 1)
 
 
-def from_measure(family: type[Copula], name: str, target: Numbers, given: dict[str, Numbers]) -> Any:
-    """Return the member of `family` whose measure `name` is `target`, given all but one parameter."""
+def from_measure(
+    family: type[Copula], name: str, target: Numbers, given: dict[str, Numbers]
+) -> Any:
+    """Return the member of `family` whose measure `name` is `target`, in its one free parameter."""
     free = [parameter for parameter in family.parameters if parameter not in given]
     if len(free) != 1 or len(given) != len(family.parameters) - 1:
         names = ", ".join(family.parameters)
@@ -79,18 +84,20 @@ def from_measure(family: type[Copula], name: str, target: Numbers, given: dict[s
             raise TypeError(f"{family.__name__} has no parameter to solve for")
         raise TypeError(f"{family.__name__} solves for one of {names}: give any others by keyword")
     fixed = {key: to_double(family.parameters[key].check(key, x)) for key, x in given.items()}
-    targets, *columns = np.broadcast_arrays(to_double(CORRELATION.check("x", target)), *fixed.values())
+    targets, *columns = np.broadcast_arrays(
+        to_double(CORRELATION.check("x", target)), *fixed.values()
+    )
     with np.errstate(all="ignore"):
         known = family._invert(name, targets, **fixed)
     domain = family.parameters[free[0]]
     solved = np.full(targets.shape, np.nan) if known is None else np.array(known, float)
     valid = ~np.isnan([targets, *columns]).any(axis=0)
-    # A closed form that leaves the domain may only have rounded out of it, so those are searched too.
+    # A closed form may have left the domain by rounding alone, so those are searched too.
     for index in map(tuple, np.argwhere(valid & ~domain.holds(solved))):
         others = {key: column[index] for key, column in zip(fixed, columns, strict=True)}
 
         def measure(value: float, others: dict[str, Any] = others) -> float:
-            return getattr(family(**{free[0]: value}, **others), name)()
+            return getattr(family(**{free[0]: value, **others}), name)()
 
         solved[index] = _solve(measure, float(targets[index]), domain, family.__name__, index)
     return family(**{free[0]: plain(np.where(valid, solved, np.nan))}, **given)

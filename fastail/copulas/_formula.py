@@ -26,7 +26,9 @@ _DIGITS = 15
 _STEP, _MARGIN = 2e-3, 1e-5  # Of differences: as a share of the way to the edge, and its least.
 
 
-def trace(operation: str, formula: Formula, u: Ball, v: Ball, one: Ball | None = None) -> list[Ball]:
+def trace(
+    operation: str, formula: Formula, u: Ball, v: Ball, one: Ball | None = None
+) -> list[Ball]:
     """The operation's results. Given `one`, the margins are the formula's own, C(u, 1) and C(1, v).
 
     Those cancel exactly even if a constant in the formula, such as -1 / theta, has been rounded.

@@ -33,15 +33,15 @@ class _Precise(Arithmetic):
         return mpmath.mpmathify(x.item() if isinstance(x, np.ndarray | np.generic) else x)
 
     @staticmethod
-    def where(condition: Any, chosen: Any, rest: Any) -> Any:  # type: ignore[override]
+    def where(condition: Any, chosen: Any, rest: Any) -> Any:
         return chosen if condition else rest
 
     @staticmethod
-    def divide(x: Any, y: Any) -> Any:  # type: ignore[override]
+    def divide(x: Any, y: Any) -> Any:
         return x / y if y else x * mpmath.inf
 
     @staticmethod
-    def power(x: Any, y: Any) -> Any:  # type: ignore[override]
+    def power(x: Any, y: Any) -> Any:
         if not x and y < 0:
             return mpmath.inf
         value = x**y
@@ -65,9 +65,7 @@ class FormulaModel(Model):
 
     def _attempt(self, operation: str, u: Point, v: Point) -> tuple[list[Ball], bool]:
         arithmetic = _Precise()
-        x, y = (
-            Ball(arithmetic, w.p) if w.p <= w.q else 1 - Ball(arithmetic, w.q) for w in (u, v)
-        )
+        x, y = (Ball(arithmetic, w.p) if w.p <= w.q else 1 - Ball(arithmetic, w.q) for w in (u, v))
         formula = _with_balls(self.copula, arithmetic).formula
         if not self.absolute:
             balls = _formula.trace(operation, formula, x, y, x.lift(1))
@@ -86,7 +84,8 @@ class FormulaModel(Model):
             with mp.workprec(bits):
                 balls, doubt = self._attempt(operation, u, v)
             sharp = [
-                x.error <= mpmath.ldexp(1 if self.absolute else abs(x.value), -wanted) for x in balls
+                x.error <= mpmath.ldexp(1 if self.absolute else abs(x.value), -wanted)
+                for x in balls
             ]
             if all(sharp) and not doubt:
                 return [max(+x.value, mpf(0)) for x in balls]

@@ -108,14 +108,18 @@ class Hooks(Parametrized):
         a, b = u.flipped(not operation.startswith("cdf")), v.flipped(operation.startswith("sf"))
         if operation.endswith("ratio"):
             mixed = operation == "above_below_ratio"
-            joint = self._log_above_below(u, v) if mixed else self._log_diagonal(a, operation[0] == "s")
+            joint = (
+                self._log_above_below(u, v) if mixed else self._log_diagonal(a, operation[0] == "s")
+            )
             return joint - a.log_p if log else np.exp(joint - a.log_p)
         hook = {"cdf": self._logcdf, "sf": self._logsf, "above_below": self._log_above_below}
         joint = hook[operation](u, v)
         if log:
             return joint
         most = np.minimum(a.p, b.p)
-        return np.where(joint >= np.minimum(a.log_p, b.log_p), most, np.minimum(np.exp(joint), most))
+        return np.where(
+            joint >= np.minimum(a.log_p, b.log_p), most, np.minimum(np.exp(joint), most)
+        )
 
     def _quadrant(
         self, u: Point, v: Point, upper_u: bool, upper_v: bool, log: bool, suffix: str = ""

@@ -30,7 +30,9 @@ class Parametrized:
         if len(values) > len(names) or set(named) != set(names[len(values) :]):
             listed = f"the parameters {', '.join(names)}" if names else "no parameters"
             raise TypeError(f"{type(self).__name__} takes {listed}")
-        self._set_parameters(*values, *(named[name] for name in names[len(values) :]), errors=errors)
+        self._set_parameters(
+            *values, *(named[name] for name in names[len(values) :]), errors=errors
+        )
 
     def _set_parameters(self, *values: Numbers, errors: str = "raise") -> None:
         pairs = zip(self.parameters.items(), values, strict=True)

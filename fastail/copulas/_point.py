@@ -76,7 +76,9 @@ class Point(NamedTuple):
             # Where 1 - p has underflowed, log p has lost it.
             lost = self.log_q < -700
             near_one = Point.from_depth(self.log_q + np.log(exponent))
-        return Point(*(np.where(lost & ~self.on_edge, a, b) for a, b in zip(near_one, plain, strict=True)))
+        return Point(
+            *(np.where(lost & ~self.on_edge, a, b) for a, b in zip(near_one, plain, strict=True))
+        )
 
 
 def complementary(log_p: Any, log_q: Any) -> tuple[Any, Any]:

@@ -48,7 +48,9 @@ class Rotated(Wrapper, Direct):
             return self._outward(self.base._evaluate(inner, u, v, log))
         upper_u, upper_v = not operation.startswith("cdf"), operation.startswith("sf")
         suffix = "_ratio" if operation.endswith("_ratio") else ""
-        return self.base._quadrant(u, v, upper_u != self.flip_u, upper_v != self.flip_v, log, suffix)
+        return self.base._quadrant(
+            u, v, upper_u != self.flip_u, upper_v != self.flip_v, log, suffix
+        )
 
     def _rough_conditionals(self, u: Point, v: Point) -> tuple[Any, Any]:
         return self._outward(self.base._rough_conditionals(*self._inward(u, v)))

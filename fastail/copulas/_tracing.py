@@ -1,7 +1,7 @@
 """Stand-ins for numbers, which run through a user's NumPy formula and learn more than its value.
 
 A `Ball` carries a first-order bound on its rounding error, in arrays of doubles or in one mpf. A
-`Dual` carries a derivative, and nests for a second one. An operation that they lack raises TypeError.
+`Dual` carries a derivative, and nests for a second. An operation they lack raises TypeError.
 """
 
 from __future__ import annotations
@@ -75,9 +75,9 @@ class Arithmetic:
 
     unit: Any = 2.0**-53
     underflow: Any = 5e-324
-    where = staticmethod(np.where)
-    divide = staticmethod(np.divide)
-    power = staticmethod(np.power)
+    where: Any = staticmethod(np.where)
+    divide: Any = staticmethod(np.divide)
+    power: Any = staticmethod(np.power)
 
     def __init__(self) -> None:
         self.doubt: Any = False
@@ -225,7 +225,9 @@ class Ball(Traced):
     @_deferring
     def __mul__(self, other: Ball) -> Ball:
         error = (abs(self.value) + self.error) * other.error + abs(other.value) * self.error
-        nonzero = ((self.value != 0) | (self.error != 0)) & ((other.value != 0) | (other.error != 0))
+        nonzero = ((self.value != 0) | (self.error != 0)) & (
+            (other.value != 0) | (other.error != 0)
+        )
         return self._rounded(self.value * other.value, error, nonzero)
 
     @_deferring
@@ -271,7 +273,10 @@ class Ball(Traced):
 
     def select(self, condition: Any, other: Ball) -> Ball:
         where = self.arithmetic.where
-        value, error = where(condition, self.value, other.value), where(condition, self.error, other.error)
+        value, error = (
+            where(condition, self.value, other.value),
+            where(condition, self.error, other.error),
+        )
         return Ball(self.arithmetic, value, error)
 
 
@@ -337,7 +342,9 @@ class Dual(Traced):
         return (sign < 0) | ((sign == 0) & steeper)
 
     def select(self, condition: Any, other: Dual) -> Dual:
-        return Dual(self.value.select(condition, other.value), self.slope.select(condition, other.slope))
+        return Dual(
+            self.value.select(condition, other.value), self.slope.select(condition, other.slope)
+        )
 
 
 def innermost(x: Any) -> Any:

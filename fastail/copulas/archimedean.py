@@ -109,7 +109,11 @@ class Archimedean(Copula):
                 return mpmath.mpf(-1), mpmath.mpf(0)
             return mpmath.log(value / target.value), -slope * at.value.value * depth / value
 
-        if not 0 < target.value < (mpmath.inf if self._strict else self.generator(target.lift(0)).value):
+        if (
+            not 0
+            < target.value
+            < (mpmath.inf if self._strict else self.generator(target.lift(0)).value)
+        ):
             return mpmath.mpf(0.5)  # Unused: the caller knows the answer.
         low, high = mpmath.mpf(-2), mpmath.mpf(2)
         while miss(low)[0] > 0:

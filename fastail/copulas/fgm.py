@@ -8,7 +8,6 @@ from fastail._conventions import CORRELATION, Numbers
 
 from ._compiled import Compiled
 
-
 __all__ = ["FGM"]
 
 

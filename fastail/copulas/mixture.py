@@ -82,7 +82,10 @@ class Mixture(Direct):
         return (*self._exact, *(value for part in self.copulas for value in part._values()))
 
     def _with_values(self, values: Sequence[Any]) -> Self:
-        other, rest = super()._with_values(values[: len(self.copulas)]), iter(values[len(self.copulas) :])
+        other, rest = (
+            super()._with_values(values[: len(self.copulas)]),
+            iter(values[len(self.copulas) :]),
+        )
         other.copulas = tuple(
             part._with_values([next(rest) for _ in part._values()]) for part in self.copulas
         )
@@ -113,7 +116,9 @@ class Mixture(Direct):
         below, above = (self._average([pair[i] for pair in sides], log) for i in (0, 1))
         if log:
             return complementary(below, above)
-        return np.where(below <= above, below, 1 - above), np.where(below <= above, 1 - below, above)
+        return np.where(below <= above, below, 1 - above), np.where(
+            below <= above, 1 - below, above
+        )
 
     def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
         terms = [part._evaluate(operation, u, v, log) for part in self.copulas]
@@ -143,7 +148,9 @@ class Mixture(Direct):
     def _sample(self, shape: tuple[int, ...], generator: np.random.Generator) -> tuple[Any, Any]:
         flat = self._flattened(shape)
         draw = generator.random(shape).ravel()
-        choice = sum(draw >= edge for edge in np.cumsum(np.broadcast_arrays(*flat.weights), axis=0)[:-1])
+        choice = sum(
+            draw >= edge for edge in np.cumsum(np.broadcast_arrays(*flat.weights), axis=0)[:-1]
+        )
         pairs = np.empty((2, draw.size))
         for i, part in enumerate(flat.copulas):
             chosen = np.flatnonzero(np.broadcast_to(choice == i, draw.shape))

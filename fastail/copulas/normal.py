@@ -122,7 +122,11 @@ def _ratio(q: Point, rho: Any, log: bool) -> Any:
         by_q, by_log = _core.log_tail_dependence_q, _core.log_tail_dependence_log_q
         by_t = _core.log_tail_dependence
     else:
-        by_q, by_log, by_t = _core.tail_dependence_q, _core.tail_dependence_log_q, _core.tail_dependence
+        by_q, by_log, by_t = (
+            _core.tail_dependence_q,
+            _core.tail_dependence_log_q,
+            _core.tail_dependence,
+        )
     result = by_q(rho, q.p)
     if np.any(wide := q.p > 0.5):
         result = np.where(wide, by_t(rho, q.q), result)

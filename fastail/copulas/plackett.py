@@ -47,7 +47,7 @@ class Plackett(Compiled):
         return frechet_indices(alike, unlike, 0.0, 2.0)
 
     def _spearman_rho(self) -> Any:
-        """(sinh s − s)/(cosh s − 1) with s = log θ; the numerator by its series where it cancels."""
+        """(sinh s − s)/(cosh s − 1) with s = log θ; the numerator by a series for small s."""
         s = np.clip(np.log(self.theta), -700, 700)
         series = 1.0
         for n in range(25, 3, -2):

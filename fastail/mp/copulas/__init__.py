@@ -3,7 +3,16 @@
 from mpmath import inf, mpf
 
 from .elliptical import Normal, StudentT
-from .families import FGM, Clayton, Frank, Galambos, GeneralizedClayton, Gumbel, MarshallOlkin, Plackett
+from .families import (
+    FGM,
+    Clayton,
+    Frank,
+    Galambos,
+    GeneralizedClayton,
+    Gumbel,
+    MarshallOlkin,
+    Plackett,
+)
 from .model import Comonotone, Independence, Mixture, Model, Point, Rotated
 
 __all__ = ["Mixture", "Model", "Point", "Rotated", "family"]

@@ -119,7 +119,9 @@ class StudentT(Model):
         while slope(peak) < 0 and (peak - low) * -slope(peak) > 0.5:
             middle = (low + peak) / 2
             low, peak = (middle, peak) if slope(middle) > 0 else (low, middle)
-        width = 1 / (1 + abs(slope(peak)) + parts(peak)[2] * sqrt(nu / (scale + parts(peak)[1] ** 2)))
+        width = 1 / (
+            1 + abs(slope(peak)) + parts(peak)[2] * sqrt(nu / (scale + parts(peak)[1] ** 2))
+        )
         area = integrate_peak(integrand, -inf, end, peak, width)
         gained = area * mpmath.exp(-_Student(nu).power(a + b)) / (2 * mp.pi)
         return max(u.minus(v.flipped()), 0) + gained
@@ -151,4 +153,6 @@ class StudentT(Model):
     def tail_limit(self, upper_u: bool, upper_v: bool) -> mpf:
         rho, nu = self.parameters
         odds = (1 - rho) / (1 + rho)
-        return 2 * _Student(nu + 1).tail(sqrt((nu + 1) * (odds if upper_u == upper_v else 1 / odds)))
+        return 2 * _Student(nu + 1).tail(
+            sqrt((nu + 1) * (odds if upper_u == upper_v else 1 / odds))
+        )
