@@ -8,6 +8,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 # Three digits after one mark may be decimals or thousands.
 TWO_READINGS = r"[+-]?[1-9][0-9]{0,2}%s[0-9]{3}"
@@ -116,6 +117,15 @@ def split_list(text: str) -> list[str]:
             f"or {text.replace(',', '.0,')} for two numbers"
         )
     return text.replace(",", " ").split()
+
+
+def to_digits(value: Any, digits: int) -> str:
+    """A result of ``dps=`` as text."""
+    import mpmath
+
+    if not isinstance(value, mpmath.mpf) or not mpmath.isfinite(value):
+        return repr(float(value))
+    return str(mpmath.nstr(value, digits, strip_zeros=False, min_fixed=-5))
 
 
 def name_key(name: str) -> str:

@@ -15,6 +15,8 @@ from typing import Any
 
 import click
 
+import fastail
+
 
 def module_names() -> list[str]:
     """The modules of this package, without importing them."""
@@ -120,6 +122,6 @@ Examples:
   fastail grid --rho=-0.9:0.9:2001 --q log:1e-300:0.5:5000 -o grid.parquet
   fastail plot --rho 0.3 0.6 0.9 -o tail_dependence.png""",
 )
-@click.version_option(package_name="fastail")
+@click.version_option(fastail.__version__, prog_name="fastail")
 def main() -> None:
     """Joint tail probabilities, fast and right to the last digits."""

@@ -1,0 +1,203 @@
+"""Decimal levels as the sum of two doubles.
+
+A tail probability q = 1 - t is formed on the digits, where nothing cancels, and then converted
+with a relative error of about 1e-31. One double would not do: tail dependence behaves as q to the
+power (1 - rho)/(1 + rho), which multiplies the rounding of q.
+"""
+
+from fractions import Fraction
+
+from libc.math cimport M_LN2, NAN, fabs, fma, log
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+cpdef enum Reading:
+    AS_Q
+    AS_COMPLEMENT
+    AS_LOG_Q
+
+cpdef enum Form:
+    Q
+    LOG_Q
+    OUT_OF_RANGE
+    LEFT_AS_TEXT
+
+cdef enum:
+    PLUS = 43
+    MINUS = 45
+    POINT = 46
+    ZERO = 48
+    NINE = 57
+    LOWER_CASE = 32
+    LETTER_E = 101
+    WORD_DIGITS = 18
+    MOST_POWER = 300
+
+cdef struct Pair:
+    double hi
+    double lo
+
+# The number is 0.ddd x 10^exponent, with its digits from `first` to `last` and perhaps a point
+# among them. Neither end is a zero; the number 0 has no `first`.
+cdef struct Decimal:
+    const uint8_t *first
+    const uint8_t *last
+    int64_t exponent
+    bint negative
+
+cdef Pair LOG_TEN = Pair(2.302585092994046, -2.1707562233822494e-16)
+cdef Pair[2 * MOST_POWER + 1] POWERS
+
+
+cdef void fill_powers():
+    for power in range(-MOST_POWER, MOST_POWER + 1):
+        exact = Fraction(10) ** <object>power
+        POWERS[power + MOST_POWER] = Pair(float(exact), float(exact - Fraction(float(exact))))
+
+
+fill_powers()
+
+
+cdef inline Pair two_sum(double a, double b) noexcept nogil:
+    cdef double total = a + b, share = total - a
+    return Pair(total, (a - (total - share)) + (b - share))
+
+
+cdef inline Pair add(Pair a, Pair b) noexcept nogil:
+    cdef Pair head = two_sum(a.hi, b.hi)
+    return two_sum(head.hi, head.lo + (a.lo + b.lo))
+
+
+cdef inline Pair multiply(Pair a, Pair b) noexcept nogil:
+    cdef double head = a.hi * b.hi
+    return two_sum(head, fma(a.hi, b.hi, -head) + (a.hi * b.lo + a.lo * b.hi))
+
+
+cdef inline Pair scale(Pair a, int64_t power) noexcept nogil:
+    return multiply(a, POWERS[power + MOST_POWER])
+
+
+cdef inline Pair from_integer(int64_t word) noexcept nogil:
+    return Pair(<double>word, <double>(word - <int64_t><double>word))
+
+
+cdef bint parse(const uint8_t *at, const uint8_t *end, Decimal *number) noexcept nogil:
+    """False for anything but digits with a point and an exponent that a double holds exactly."""
+    cdef bint point = False, downwards
+    cdef int64_t power = 0
+    number[0] = Decimal(NULL, NULL, 0, at < end and at[0] == MINUS)
+    at += at < end and (at[0] == MINUS or at[0] == PLUS)
+    if at == end:
+        return False
+    while at < end and (at[0] | LOWER_CASE) != LETTER_E:
+        if at[0] == POINT:
+            point = True
+        elif at[0] < ZERO or at[0] > NINE:
+            return False
+        else:
+            if at[0] != ZERO:
+                number.last = at
+                if number.first == NULL:
+                    number.first = at
+            number.exponent += (number.first != NULL) - point
+        at += 1
+    if at == end:
+        return True
+    at += 1
+    downwards = at < end and at[0] == MINUS
+    at += at < end and (at[0] == MINUS or at[0] == PLUS)
+    if end - at > 15:
+        return False
+    while at < end:
+        power = 10 * power + (at[0] - ZERO)
+        at += 1
+    number.exponent += -power if downwards else power
+    return True
+
+
+cdef Pair fraction(Decimal *number, bint complement) noexcept nogil:
+    """0.ddd, or 1 - 0.ddd with its leading zeros moved to the exponent, from 36 digits."""
+    cdef int64_t high = 0, low = 0
+    cdef int count = 0, digit
+    cdef const uint8_t *at = number.first
+    while at <= number.last and count < 2 * WORD_DIGITS:
+        if at[0] != POINT:
+            digit = NINE - at[0] + (at == number.last) if complement else at[0] - ZERO
+            if count == 0 and digit == 0:
+                number.exponent -= 1
+            elif count < WORD_DIGITS:
+                high, count = 10 * high + digit, count + 1
+            else:
+                low, count = 10 * low + digit, count + 1
+        at += 1
+    if count <= WORD_DIGITS:
+        return scale(from_integer(high), -count)
+    return add(scale(from_integer(high), -WORD_DIGITS), scale(from_integer(low), -count))
+
+
+cdef inline bint near_median(Decimal *number, double distance) noexcept nogil:
+    """As rho tends to -1 only the distance from the median counts, and long numbers lose it."""
+    return fabs(distance) < 1e-14 and number.last - number.first > 17
+
+
+cdef Form read_probability(Decimal *number, bint complement, Pair *level) noexcept nogil:
+    cdef bint on_digits
+    cdef Pair digits
+    if number.first == NULL:
+        level[0] = Pair(complement, 0)
+        return Form.Q
+    if number.negative or number.exponent > 1:
+        return Form.OUT_OF_RANGE
+    if number.exponent == 1:
+        level[0] = Pair(not complement, 0)
+        if number.first == number.last and number.first[0] == ZERO + 1:
+            return Form.Q
+        return Form.OUT_OF_RANGE
+
+    on_digits = complement and number.exponent == 0
+    digits = fraction(number, on_digits)
+    if number.exponent > -MOST_POWER:
+        level[0] = scale(digits, number.exponent)
+    elif complement and not on_digits:
+        level[0] = Pair(0, 0)
+    else:
+        level[0] = add(multiply(LOG_TEN, Pair(number.exponent, 0)), Pair(log(digits.hi), 0))
+        return Form.LOG_Q
+    if complement and not on_digits:
+        level[0] = add(Pair(1, 0), Pair(-level.hi, -level.lo))
+    return Form.LEFT_AS_TEXT if near_median(number, level.hi - 0.5) else Form.Q
+
+
+cdef Form read_logarithm(Decimal *number, Pair *level) noexcept nogil:
+    level[0] = Pair(0, 0)
+    if number.first == NULL:
+        return Form.LOG_Q
+    if not number.negative:
+        return Form.OUT_OF_RANGE
+    if number.exponent <= -MOST_POWER or number.exponent > MOST_POWER:
+        return Form.LEFT_AS_TEXT
+    level[0] = scale(fraction(number, False), number.exponent)
+    level[0] = Pair(-level.hi, -level.lo)
+    return Form.LEFT_AS_TEXT if near_median(number, level.hi + M_LN2) else Form.LOG_Q
+
+
+def split_levels(
+    const int32_t[::1] offsets, const uint8_t[::1] data, Reading reading,
+    double[::1] hi, double[::1] lo, uint8_t[::1] forms,
+):
+    """Read the cells of an Arrow string array of plain numbers; `forms` says what hi + lo is."""
+    cdef const uint8_t *text = &data[0] if data.shape[0] else NULL
+    cdef Py_ssize_t row
+    cdef Decimal number
+    cdef Pair level
+    with nogil:
+        for row in range(hi.shape[0]):
+            level = Pair(NAN, 0)
+            if not parse(text + offsets[row], text + offsets[row + 1], &number):
+                forms[row] = Form.LEFT_AS_TEXT
+            elif reading == Reading.AS_LOG_Q:
+                forms[row] = read_logarithm(&number, &level)
+            else:
+                forms[row] = read_probability(&number, reading == Reading.AS_COMPLEMENT, &level)
+            hi[row] = level.hi
+            # What is left of an exact double such as 0.5 is the rounding of a power of ten.
+            lo[row] = level.lo if fabs(level.lo) > 1e-31 * fabs(level.hi) else 0

@@ -1,0 +1,159 @@
+"""The pointwise functions of ``fastail batch`` and ``fastail grid``: a function joins by a row."""
+
+import difflib
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import fastail
+
+LEVELS = ("t", "q", "log_q")
+_LEVEL = "t|q|log_q"
+_NORMAL_LEVEL = "t|q|log_q|s"
+_COPULA = "copula"
+_BOUNDS = ("lower", "upper")
+
+FAMILIES: dict[str, tuple[str, tuple[str, ...]]] = {
+    "independence": ("Independence", ()),
+    "comonotone": ("Comonotone", ()),
+    "normal": ("Normal", ("rho",)),
+    "student_t": ("StudentT", ("rho", "df")),
+    "skew_normal": ("SkewNormal", ("rho", "theta")),
+    "gumbel": ("Gumbel", ("theta",)),
+    "galambos": ("Galambos", ("theta",)),
+    "frank": ("Frank", ("theta",)),
+    "clayton": ("Clayton", ("theta",)),
+    "plackett": ("Plackett", ("theta",)),
+    "fgm": ("FGM", ("alpha",)),
+    "marshall_olkin": ("MarshallOlkin", ("a", "b")),
+    "generalized_clayton": ("GeneralizedClayton", ("gamma0", "gamma1")),
+}
+"""The class in `fastail.copulas` and the parameters of each ``--family``."""
+
+
+@dataclass(frozen=True)
+class Input:
+    """One argument, which may go by several names, as a level does."""
+
+    names: tuple[str, ...]
+    optional: bool
+
+
+def _inputs(words: str) -> list[Input]:
+    return [Input(tuple(word.rstrip("?").split("|")), word.endswith("?")) for word in words.split()]
+
+
+@functools.cache
+def _resolve(path: str) -> Callable[..., Any]:
+    found: Any = fastail
+    for name in path.split("."):
+        found = getattr(found, name)
+    return found
+
+
+@functools.cache
+def _keywords(path: str) -> frozenset[str]:
+    return frozenset(inspect.signature(_resolve(path)).parameters)
+
+
+@dataclass(frozen=True)
+class Function:
+    """A row of the table.
+
+    Arguments are words: ``a|b`` is one of several, and ``a?`` is optional. Options such as `log`
+    and `tail` are offered where the signature has them.
+    """
+
+    name: str
+    path: str
+    """The function or method within `fastail`."""
+    arguments: str
+    model: str = ""
+    """For a method, what builds its object and from which arguments; ``copula`` is the family."""
+    outputs: tuple[str, ...] = ()
+    """Names for the results, if there are several."""
+    quantile: str = ""
+    """An argument that is a probability whose distance from 1 matters."""
+
+    @property
+    def has_family(self) -> bool:
+        return _COPULA in self.model.split()
+
+    def inputs(self, family: str | None) -> list[Input]:
+        """Every numeric argument: the family's, the model's and the function's."""
+        own = [word for word in self.model.split()[1:] if word != _COPULA]
+        return _inputs(" ".join([*(FAMILIES[family][1] if family else ()), *own, self.arguments]))
+
+    def accepts(self, option: str) -> bool:
+        return option in _keywords(self.path)
+
+    def __call__(
+        self, family: str | None, values: Mapping[str, Any], options: Mapping[str, Any]
+    ) -> tuple[Any, ...]:
+        """The results. Each step takes the values and the options that its signature names."""
+        given = {**options, **values}
+
+        def keywords(path: str) -> dict[str, Any]:
+            return {name: value for name, value in given.items() if name in _keywords(path)}
+
+        model = None
+        if family is not None:
+            path = f"copulas.{FAMILIES[family][0]}"
+            given[_COPULA] = model = _resolve(path)(**keywords(path))
+        if self.model not in ("", _COPULA):
+            path = self.model.split()[0]
+            model = _resolve(path)(**keywords(path))
+        call = getattr(model, self.path.rpartition(".")[2]) if self.model else _resolve(self.path)
+        result = call(**keywords(self.path))
+        return tuple(result) if self.outputs else (result,)
+
+
+_ROWS = [
+    Function("tail_dependence", "tail_dependence", f"rho {_NORMAL_LEVEL}"),
+    Function("implied_correlation", "implied_correlation", f"value {_LEVEL}"),
+    Function("bvn_cdf", "bvn_cdf", "h k rho"),
+    Function("bvn_sf", "bvn_sf", "h k rho"),
+    Function("bvn_pdf", "bvn_pdf", "h k rho"),
+    Function("bvn_rectangle", "bvn_rectangle", "h_low h_high k_low k_high rho"),
+    Function("bvn_cdf_grad", "bvn_cdf_grad", "h k rho", outputs=("dh", "dk", "drho")),
+    Function("bvn_correlation", "bvn_correlation", "p h k"),
+    Function("series_tail_dependence", "series.tail_dependence", f"rho {_NORMAL_LEVEL}"),
+    Function("series_bounds", "series.bounds", f"rho {_NORMAL_LEVEL}", outputs=_BOUNDS),
+    Function("series_leading", "series.leading", f"rho {_NORMAL_LEVEL}"),
+    Function("series_joint_sf", "series.joint_sf", "rho s"),
+    Function("series_normal_sf", "series.normal_sf", "s"),
+    Function("skew_pdf", "skew.pdf", "x shape"),
+    Function("skew_cdf", "skew.cdf", "x shape"),
+    Function("skew_sf", "skew.sf", "x shape"),
+    Function("skew_ppf", "skew.ppf", "p|log_p shape", quantile="p"),
+    Function("skew_isf", "skew.isf", "p|log_p shape", quantile="p"),
+    Function("skew_cdf_bounds", "skew.cdf_bounds", "x shape", outputs=_BOUNDS),
+    Function("skew_asymptotic_ppf", "skew.asymptotic_ppf", "p|log_p shape", quantile="p"),
+    Function("skew_marginal_shape", "skew.marginal_shape", "rho theta"),
+    Function("skew_joint_cdf", "skew.joint_cdf", "x y rho theta"),
+    Function("skew_tail_dependence", "skew.tail_dependence", f"rho theta {_LEVEL}"),
+    Function("skew_leading", "skew.leading", f"rho theta {_LEVEL}"),
+    Function("skew_tail_order", "skew.tail_order", "rho theta"),
+]
+
+FUNCTIONS = {row.name: row for row in _ROWS}
+
+
+def argument_names() -> list[str]:
+    """Every name that some function or family gives an argument."""
+    names = [name for row in _ROWS for each in row.inputs(None) for name in each.names]
+    names += [name for _, parameters in FAMILIES.values() for name in parameters]
+    return list(dict.fromkeys(names))
+
+
+def look_up(typed: str, table: Mapping[str, object], what: str) -> str:
+    """The key that the user means, in any case, and with dots or dashes for underscores."""
+    keys = {key.replace("_", ""): key for key in table}
+    bare = "".join(character for character in typed.lower() if character not in "_-. ")
+    if bare in keys:
+        return keys[bare]
+    close = [keys[key] for key in difflib.get_close_matches(bare, keys)]
+    hint = f"did you mean {' or '.join(close)}?" if close else f"there are {', '.join(table)}"
+    raise ValueError(f"there is no {what} {typed!r}; {hint}")

@@ -1,0 +1,75 @@
+"""Streams a source through a job to a writer, on this machine."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from fastail.batch._evaluate import Tally, evaluate
+from fastail.batch._job import Job
+from fastail.batch._output import Output, open_writer
+from fastail.batch._settings import PIECE_ROWS
+from fastail.batch._source import Chunk, Source
+
+_PRECISE_ROWS = 16
+
+
+@contextlib.contextmanager
+def progress_bar(source: Source, wanted: bool) -> Iterator[Callable[[int], None]]:
+    """A function to call with each count of rows. A bar appears on a terminal, after a second."""
+    if not (wanted and sys.stderr.isatty()):
+        yield lambda rows: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=source.rows, unit=" rows", unit_scale=True, delay=1, leave=False) as bar:
+
+        def advance(rows: int) -> None:
+            expected = source.expected_rows()
+            bar.total = expected and max(expected, bar.n + rows)
+            bar.update(rows)
+
+        yield advance
+
+
+def run(source: Source, job: Job, output: Output, workers: int, progress: bool) -> Tally:
+    """With several workers, one piece is parsed and another written while a third is computed.
+
+    Whatever can wait without bound (a pipe, mpmath) stays on the main thread, where Ctrl-C arrives.
+    """
+    tally = Tally()
+    size = _PRECISE_ROWS if "dps" in job.request.options else PIECE_ROWS
+    # Rows that are printed on the terminal show progress themselves.
+    progress &= not (output.path == "-" and sys.stdout.isatty())
+    with (
+        open_writer(output, job.schema, source) as writer,
+        progress_bar(source, progress) as advance,
+        ThreadPoolExecutor(2) as helpers,
+    ):
+        writing: Future[None] | None = None
+        for chunk in _chunks(source, size, helpers if workers > 1 else None):
+            rows, counts = evaluate(job, chunk, workers, explain=not tally.bad)
+            tally.add(counts)
+            if writing is not None:
+                writing.result()
+            if workers > 1 and not output.is_stream:
+                writing = helpers.submit(writer.write, rows)
+            else:
+                writer.write(rows)
+            advance(len(rows))
+        if writing is not None:
+            writing.result()
+    return tally
+
+
+def _chunks(source: Source, size: int, helpers: ThreadPoolExecutor | None) -> Iterator[Chunk]:
+    if helpers is None:
+        yield from (piece.load() for piece in source.pieces(size))
+        return
+    ahead: Future[Chunk] | None = None
+    for piece in source.pieces(size):
+        current, ahead = ahead, helpers.submit(piece.load)
+        if current is not None:
+            yield current.result()
+    if ahead is not None:
+        yield ahead.result()

@@ -1,0 +1,114 @@
+"""``fastail batch``."""
+
+import dataclasses
+import sys
+from typing import Any
+
+import click
+
+from fastail.batch._functions import argument_names
+from fastail.batch._settings import MOST_COLUMNS, MOST_LINE_BYTES, ReadOptions
+from fastail.batch._spelling import name_key, typed_number
+from fastail.cli._evaluation import (
+    argument_options,
+    check_output,
+    evaluation_options,
+    execute,
+    given_arguments,
+    make_request,
+)
+from fastail.cli._options import reading
+
+
+def _renamed(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    known = {name_key(name): name for name in argument_names()}
+    renamed = {}
+    for pair in pairs:
+        argument, equals, column = pair.partition("=")
+        if not equals or name_key(argument) not in known:
+            raise click.BadParameter(f"{pair!r} is not ARGUMENT=COLUMN, as rho=correlation is")
+        if known[name_key(argument)] in renamed:
+            raise click.BadParameter(f"give {argument} once")
+        renamed[known[name_key(argument)]] = column
+    return renamed
+
+
+@click.command(
+    "batch",
+    epilog=f"""Limits: {MOST_LINE_BYTES:,} bytes on a line, {MOST_COLUMNS:,} columns.
+
+\b
+Examples:
+  fastail batch points.csv
+  fastail batch points.csv.gz -o results.parquet --log
+  fastail batch levels.csv --rho 0.5 --column t=confidence --dps 30
+  fastail batch limits.parquet --function bvn_cdf --errors nan -o out.npz
+  fastail batch pairs.csv --function copula_cdf --family gumbel --theta 2
+  cat points.tsv | fastail batch --format tsv
+  fastail batch big.parquet --scheduler local -o results.parquet""",
+)
+@click.argument("file", required=False)
+@evaluation_options
+@click.option(
+    "--column",
+    "renamed",
+    multiple=True,
+    callback=_renamed,
+    metavar="ARGUMENT=COLUMN",
+    help="Take an argument from a column with another name. Repeatable.",
+)
+@click.option(
+    "--float",
+    "floats",
+    multiple=True,
+    metavar="COLUMN",
+    help="Store a column of text as its nearest doubles. Repeatable.",
+)
+@click.option(
+    "--keep-dialect",
+    is_flag=True,
+    help="Write text with the input's delimiter, decimal mark, encoding and title.",
+)
+@click.option(
+    "--escape-formulas",
+    is_flag=True,
+    help="Put ' before text that a spreadsheet would run as a formula.",
+)
+@reading
+@argument_options(typed_number)
+def command(file: str | None, read_options: ReadOptions, **options: Any) -> None:
+    """Add a function's value to every row of a file.
+
+    FILE is CSV or TSV (gzip too), Parquet, .npy or .npz; without it, or with -, standard input.
+    Each argument of the function comes from the column of its name, or is fixed for all rows by the
+    option of its name, such as --rho 0.5. The level is t, q = 1 - t or log_q, and in text it is an
+    exact decimal. All rows and columns come out unchanged and in order.
+    """
+    from fastail.batch._open import open_source
+    from fastail.batch._output import Output
+
+    if file is None and sys.stdin.isatty():
+        raise click.UsageError("give a FILE, or pipe one in")
+    path = "-" if file is None else file
+    request = make_request(
+        options,
+        fixed=given_arguments(options),
+        renamed=options["renamed"],
+        floats=options["floats"],
+    )
+    output = Output(
+        options["output"], options["format"], options["keep_dialect"], options["escape_formulas"]
+    )
+    check_output(output, options)
+    if output.is_input(path):
+        if output.is_stream:
+            raise ValueError(f"the output is redirected to the input; use -o {path} instead")
+        output = dataclasses.replace(output, keep_dialect=True)
+
+    def identity() -> dict[str, Any]:
+        from fastail.batch._cluster import digest
+
+        return {"input": digest(path), **dataclasses.asdict(read_options)}
+
+    with open_source(path, read_options, request.recognise, request.usual_names()) as source:
+        execute(request, source, output, options, identity)

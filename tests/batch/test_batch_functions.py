@@ -1,0 +1,105 @@
+"""Every row of the table reaches the right function, with each argument in its place."""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+from command_line import columns, printed, refuse, results, succeed
+from numpy.testing import assert_allclose
+
+import fastail
+from fastail import series, skew
+from fastail.batch._functions import FUNCTIONS
+
+# The options, the arguments in the order of the Python call, and that call.
+CASES = {
+    "tail_dependence": ("", "rho=0.5 t=0.875", fastail.tail_dependence),
+    "implied_correlation": ("", "value=0.3 t=0.875", fastail.implied_correlation),
+    "bvn_cdf": ("", "h=0.1 k=-1 rho=0.3", fastail.bvn_cdf),
+    "bvn_sf": ("", "h=0.1 k=-1 rho=0.3", fastail.bvn_sf),
+    "bvn_pdf": ("", "h=0.1 k=-1 rho=0.3", fastail.bvn_pdf),
+    "bvn_rectangle": ("", "h_low=-inf h_high=1 k_low=0 k_high=2 rho=0.3", fastail.bvn_rectangle),
+    "bvn_cdf_grad": ("", "h=0.1 k=-1 rho=0.3", fastail.bvn_cdf_grad),
+    "bvn_correlation": ("", "p=0.1 h=0.1 k=-1", fastail.bvn_correlation),
+    "series_tail_dependence": (
+        "--terms 2",
+        "rho=0.25 t=0.9990234375",
+        partial(series.tail_dependence, terms=2),
+    ),
+    "series_bounds": ("", "rho=0.25 s=6", lambda rho, s, **o: series.bounds(rho, s=s, **o)),
+    "series_leading": ("", "rho=0.25 t=0.875", series.leading),
+    "series_joint_sf": ("", "rho=0.25 s=6", series.joint_sf),
+    "series_normal_sf": ("--terms 3", "s=6", partial(series.normal_sf, terms=3)),
+    "skew_pdf": ("", "x=-1 shape=2", skew.pdf),
+    "skew_cdf": ("", "x=-1 shape=2", skew.cdf),
+    "skew_sf": ("", "x=-1 shape=2", skew.sf),
+    "skew_ppf": ("", "p=0.1 shape=2", skew.ppf),
+    "skew_isf": ("", "log_p=-9 shape=2", lambda x, shape: skew.isf(log_p=x, shape=shape)),
+    "skew_cdf_bounds": ("", "x=-5 shape=2", skew.cdf_bounds),
+    "skew_asymptotic_ppf": ("", "p=1e-9 shape=2", skew.asymptotic_ppf),
+    "skew_marginal_shape": ("", "rho=0.3 theta=2", skew.marginal_shape),
+    "skew_joint_cdf": ("", "x=0.1 y=1 rho=0.3 theta=2", skew.joint_cdf),
+    "skew_tail_dependence": (
+        "--tail lower",
+        "rho=0.3 theta=2 t=0.125",
+        partial(skew.tail_dependence, tail="lower"),
+    ),
+    "skew_leading": ("", "rho=0.3 theta=2 t=0.9990234375", skew.leading),
+    "skew_tail_order": ("--tail lower", "rho=0.3 theta=2", partial(skew.tail_order, tail="lower")),
+}
+
+
+def test_every_row_has_a_case_and_is_documented():
+    assert CASES.keys() == FUNCTIONS.keys()
+    manual = (Path(__file__).parents[2] / "docs" / "batch.md").read_text(encoding="utf-8")
+    listed = succeed("batch --list").stdout
+    assert [name for name in FUNCTIONS if f"`{name}`" not in manual or name not in listed] == []
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_row(name):
+    options, point, call = CASES[name]
+    names, cells = zip(*(word.split("=") for word in point.split()), strict=True)
+    values = [float(cell) for cell in cells]
+    options += f" --function {name}"
+
+    def check(table, expected):
+        found = [float(column[0]) for column in list(table.values())[len(names) :]]
+        assert np.isfinite(found).all()
+        assert_allclose(found, np.ravel(np.array(expected, float)), rtol=1e-14)
+
+    rows = [names, cells, ("", *cells[1:]), ("word", *cells[1:])]
+    text = "".join(",".join(row[::-1]) + "\n" for row in rows).replace("\n\n", '\n""\n')
+    table = printed(f"batch {options} --errors nan", text)
+    check(table, call(*values))
+    assert list(table.values())[-1][1:] == ["", "nan"]
+    assert list(table)[-1].startswith(name)
+
+    axes = " ".join(f"--{word}" for word in point.split())
+    check(printed(f"grid {options} {axes}"), call(*values))
+    if FUNCTIONS[name].accepts("log"):
+        check(printed(f"grid {options} {axes} --log"), call(*values, log=True))
+
+
+def test_several_results_get_a_column_each():
+    table = printed("batch --function bvn_cdf_grad --log --dps 20", "h,k,rho\n0,0,0\n")
+    assert list(table)[3:] == [f"log_bvn_cdf_grad_{name}" for name in ("dh", "dk", "drho")]
+    assert table["log_bvn_cdf_grad_drho"] == ["0.63661977236758134308"]  # 2/pi
+
+
+def test_a_condition_between_arguments_names_the_row():
+    text = "p,h,k\n0.25,0,0\n0.75,0,0\n"
+    message = refuse("batch --function bvn_correlation", text)
+    assert "line 3, column 'p': '0.75' must" in message and "0.5" in message
+    assert "line 3 (h '0.0', k '0.0', p '0.6'): p must" in refuse(
+        "batch --function bvn_correlation --p 0.6", "h,k\n0.5,0.5\n0,0\n"
+    )
+    result = succeed("batch --function bvn_correlation --errors nan", text)
+    assert columns(result.stdout)["bvn_correlation"][1] == "nan" and "1 bad row" in result.stderr
+
+
+def test_a_quantile_keeps_the_digits_of_its_probability():
+    text = "p\n0.99999999999999999999\n1e-400\n"
+    expected = [skew.isf(1e-20, 2), skew.ppf(log_p=-400 * np.log(10), shape=2)]
+    assert_allclose(results("batch --function skew.ppf --shape 2", text), expected, rtol=1e-14)
