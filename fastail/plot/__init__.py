@@ -4,7 +4,10 @@ Every function draws on the Axes given as `ax`, or on a new figure, and returns 
 """
 
 from fastail.plot._base import save
+from fastail.plot._normal import heatmap, tail_dependence
 
 __all__ = [
+    "heatmap",
     "save",
+    "tail_dependence",
 ]
