@@ -88,11 +88,11 @@ def classify(tuple values, tuple limits, Py_ssize_t most):
     """Tell whether a call can go straight to its kernel.
 
     It can if every value lies within its (low, high, integer) limits and is a float, a small int
-    or a float64 array, and the arrays have one shape of at most `most` points. Returns 1 if so
+    or a float64 array, and the arrays broadcast to at most `most` points. Returns 1 if so
     and all are scalars, 2 if so and some are arrays, and 0 otherwise.
     """
     cdef Py_ssize_t i
-    cdef double x, low, high
+    cdef double x, low, high, points = 1
     cdef long long whole
     cdef int overflow
     cdef tuple limit
@@ -114,14 +114,14 @@ def classify(tuple values, tuple limits, Py_ssize_t most):
                 return GENERAL
         elif cnp.PyArray_CheckExact(value):
             array = <cnp.ndarray>value
-            if first is None:
+            if first is None or not cnp.PyArray_SAMESHAPE(array, first):
+                points *= max(1, cnp.PyArray_SIZE(array))
                 first = array
             if not (
                 cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE
                 and cnp.PyArray_ISNOTSWAPPED(array)
                 and cnp.PyArray_NDIM(array) > 0
-                and cnp.PyArray_SIZE(array) <= most
-                and cnp.PyArray_SAMESHAPE(array, first)
+                and points <= most
                 and not limit[2]
                 and within(array, low, high)
             ):

@@ -8,9 +8,14 @@ Box = tuple[slice, ...]
 
 
 class Chunks:
-    """The boxes of at most `size` points that tile `shape` in C order, keeping rows whole."""
+    """The boxes of at most `size` points that tile `shape` in order, keeping rows whole.
 
-    def __init__(self, shape: tuple[int, ...], size: int) -> None:
+    With `by_column` the order is Fortran's, and columns are kept whole.
+    """
+
+    def __init__(self, shape: tuple[int, ...], size: int, by_column: bool = False) -> None:
+        self._by_column, self._ndim = by_column, len(shape)
+        shape = shape[::-1] if by_column else shape
         axis, inner = len(shape) - 1, 1
         while axis > 0 and inner * shape[axis] <= size:
             inner *= shape[axis]
@@ -26,6 +31,8 @@ class Chunks:
         for length in reversed(self._outer):
             number, i = divmod(number, length)
             box.append(slice(i, i + 1))
+        if self._by_column:
+            return (slice(0, None),) * (self._ndim - len(box)) + tuple(box)
         return tuple(reversed(box))
 
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .function import Function
 
 _NANOSECONDS_PER_THREAD = 5e5  # Starting and joining a thread takes about a fifth of this.
+_LONG_COLUMN = 64
 _CHECK_CHUNK = 1 << 16
 _OVERLAP_EFFORT: Any = 1000  # The candidates that NumPy may try before it gives up.
 _FLOAT64 = np.dtype(float)
@@ -184,10 +185,16 @@ class _Run:
         return outs
 
     def _allocate(self) -> np.ndarray:
-        by_column = len(self.shape) > 1 and any(
-            x.values.shape == self.shape and x.values.flags.fnc for x in self.operands
-        )
+        by_column = len(self.shape) > 1 and self._columns_are_faster()
         return np.empty(self.shape or 1, self.dtype, "F" if by_column else "C")
+
+    def _columns_are_faster(self) -> bool:
+        whole = [x.values for x in self.operands if x.values.shape == self.shape]
+        if whole:
+            return all(values.flags.fnc for values in whole)
+        first = self.operands[0].values
+        long_columns = first.shape[0] == 1 < first.shape[-1] and self.shape[0] >= _LONG_COLUMN
+        return self.kernel.keeps_first and long_columns
 
     def _separate_inputs(self) -> None:
         """Keep the writing of `out` from changing inputs that are yet to be read."""
@@ -220,7 +227,8 @@ class _Run:
         worth = int(size * function.cost / _NANOSECONDS_PER_THREAD)
         serial = worth < 2 or self.options.dps is not None
         workers = 1 if serial else min(worker_count(self.options.workers), worth)
-        chunks = Chunks(self.outs[0].shape, function.chunk)
+        by_column = self.outs[0].flags.fnc and not self.explained  # Errors come in C order.
+        chunks = Chunks(self.outs[0].shape, function.chunk, by_column)
         run_tasks(lambda number: evaluate(chunks[number]), chunks.count, workers)
 
     def _read_box(self, box: Box) -> tuple[list[np.ndarray], np.ndarray | None]:

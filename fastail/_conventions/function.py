@@ -98,17 +98,21 @@ class Function:
             workers = check_count("workers", workers)
         if dps is not None:
             dps = check_count("dps", dps)
-        elif out is None:
+        elif out is None or (type(out) is np.ndarray and out.dtype == float and not self.explain):
             kernel = self.log_kernel if log else self.kernel
             kind = classify(values, self._limits, self.chunk)
-            if kind == _SCALARS and kernel.scalar:
+            if kind == _SCALARS and kernel.scalar and out is None:
                 result = kernel.scalar(*values)
                 if self.explain is None or result == result:
                     return result
             elif kind == _SMALL_ARRAYS and kernel.ufunc:
-                result = kernel.ufunc(*values)
-                if self.explain is None or within(result, -np.inf, np.inf):
-                    return result
+                try:
+                    result = kernel.ufunc(*values, out)
+                except ValueError:
+                    pass  # The shapes do not fit; the general path says how.
+                else:
+                    if self.explain is None or within(result, -np.inf, np.inf):
+                        return result
 
         evaluation = Evaluation(self, bool(log), dps, workers, errors == "raise")
         if _PLAIN_TYPES.issuperset(map(type, values)):

@@ -18,6 +18,8 @@ class Kernel:
     """The same on floats and arrays, returning new arrays, if there is a cheap way."""
     takes_anything = False
     """Whether NaN and values outside the domain are harmless."""
+    keeps_first = False
+    """Whether it is faster where the first argument stays the same from point to point."""
 
     def run(self, inputs: Arrays, outs: Arrays) -> None:
         """Write the results to `outs`, which have the broadcast shape and overlap no input."""

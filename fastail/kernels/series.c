@@ -1,163 +1,177 @@
-/* The series of Kondo, Saito and Taniguchi for -1 <= rho < 1 and s > 0; callers check the domain.
+/* Partial sums of the three series, by Horner's rule on coefficients that are scaled to stay in
+   range. Along a row of a grid rho does not change, and all that depends on it alone is kept. */
+#include "kernel.h"
+#include "series_wide.h"
 
-       P(X > s)        ~ exp(-s^2/2) / (sqrt(2 pi) s)                 sum b_n / s^2n
-       P(X > s, Y > s) ~ K exp(-s^2/(1 + rho)) / (2 pi s^2)           sum a_n / s^2n
-       lambda          ~ K exp(-a^2 s^2/2) / (sqrt(2 pi) s)           sum c_n / s^2n
-
-   with a^2 = (1 - rho)/(1 + rho) and K = (1 + rho)/a. terms = 0 stops at the least term. */
-#include "normal.h"
-#include "series_sums.h"
-
-/* What the quantile, the exponential and the factors in front of the sums may be off by. */
-#define FACTOR_SLACK 0x1p-48
-#define EXPONENT_SLACK 0x1p-50
 /* Keeps a bad argument from looping for ever. */
 #define MOST_TERMS 1e6
 
-typedef struct {
-    vec rise, odds;   /* 1 + rho, and (1 + rho)/(1 - rho) */
-    vec amplitude;    /* K */
-    dd slope_squared; /* a^2 */
-} shape;
+typedef enum { NORMAL, JOINT, TAIL } kind;
 
-INLINE shape shape_of(vec rho)
+/* A series in y = rate x, where the rate makes coefficient n about as large as (2n - 1)!!. */
+typedef struct {
+    vec rho, front, rate;
+    dd decay_rate;
+    series unit, in_y;   /* at x = 1 and at y = 1 */
+    int known;           /* coefficients; 0 before the first rho */
+    vec a, forcing, b[CONVERGED_TERMS + 1], coefficients[CONVERGED_TERMS + 1];
+} expansion;
+
+INLINE void start(expansion *e, kind of, vec rho)
 {
-    dd rise = ordered_sum(splat(1), rho), fall = ordered_sum(splat(1), -rho);
-    vec inverse_product = 1.0 / (rise.hi * fall.hi);
-    dd square = dd_divide_with(fall, rise, fall.hi * inverse_product);
-    vec odds = rise.hi * rise.hi * inverse_product;
-    return (shape){rise.hi, odds, rise.hi * vsqrt(odds), square};
+    vec one = splat(1);
+    e->rho = rho;
+    e->known = 1;
+    e->a = e->forcing = e->b[0] = e->coefficients[0] = one;
+    if (of == NORMAL) {
+        e->front = splat(INV_SQRT_2PI);
+        e->rate = one;
+        e->decay_rate = dd_of(one);
+        e->unit = e->in_y = (series){splat(0), one, one, false};
+        return;
+    }
+    shape p = shape_of(rho);
+    e->front = (of == JOINT ? INV_2PI : INV_SQRT_2PI) * p.amplitude;
+    e->decay_rate = of == JOINT ? dd_add(p.slope_squared, dd_of(one)) : p.slope_squared;
+    e->unit = (series){p.rise, p.odds, one, of == TAIL};
+    mask by_odds = of == JOINT ? is_number(one) : gt(rho, 0);
+    e->rate = where(by_odds, p.odds, one);
+    e->in_y = (series){where(by_odds, 1.0 - rho, p.rise), where(by_odds, one, p.odds),
+                         where(by_odds, p.slope_squared.hi + p.slope_squared.lo, one), of == TAIL};
 }
 
-/* rate s^2/2, infinite where it overflows or either factor is infinite. */
-INLINE dd decay_of(dd rate, dd s)
+INLINE void add_coefficient(expansion *e, int n)
 {
-    dd decay = dd_multiply(dd_multiply(rate, dd_halve(s)), s);
-    return dd_where(lt(decay.hi, INF), decay, dd_of(splat(INF)));
+    vec odd = splat(1 - 2 * n);
+    e->forcing *= odd * e->in_y.v;
+    vec c = e->a = vfma(splat(-n) * e->in_y.u, e->a, e->forcing);
+    if (e->in_y.quotient) {
+        e->b[n] = e->b[n - 1] * (odd * e->in_y.x);
+        _Pragma("GCC unroll 12") for (int k = n; k >= 1; k--)
+            c = vfma(-e->b[k], e->coefficients[n - k], c);
+    }
+    e->coefficients[n] = c;
+    e->known = n + 1;
+}
+
+/* Makes `count` coefficients known. The first few are unrolled, for when rho changes often. */
+OUTLINE void extend(expansion *e, int count)
+{
+    if (e->known == 1 && e->in_y.quotient)
+        UNROLLED for (int n = 1; n < 13; n++) {
+            if (n >= count)
+                return;
+            add_coefficient(e, n);
+        }
+    while (e->known < count)
+        add_coefficient(e, e->known);
+}
+
+/* The number of terms before the least one, or before they are negligible. */
+OUTLINE vec terms_before_least(expansion *e, vec y)
+{
+    vec envelope = splat(1), terms = splat(CONVERGED_TERMS);
+    mask open = is_number(envelope);
+    for (int n = 1; n < CONVERGED_TERMS && any(open); n++) {
+        if (e->known < n + 2)
+            extend(e, n + 2);
+        envelope *= splat(2 * n - 1) * y;
+        mask least = invert(lt(vabs(e->coefficients[n + 1]) * y, vabs(e->coefficients[n])));
+        /* A term of c may be small only because its coefficient changes sign at this rho, so it
+           counts as least only within two of where the envelope (2n - 1)!! y^n turns. */
+        if (e->unit.quotient)
+            least = both(least, ge(splat(2 * n + 5) * y, 1));
+        mask stop = both(open, either(least, lt(envelope, NEGLIGIBLE_TERM)));
+        terms = where(stop, n, terms);
+        open = unless(open, stop);
+    }
+    return terms;
+}
+
+/* Lanes with more than CONVERGED_TERMS terms are cut short. */
+INLINE vec horner(expansion *e, vec terms, vec y)
+{
+    double lanes[LANES];
+    store(lanes, vmin(terms, CONVERGED_TERMS));
+    int top = lanes[0] > 1 ? (int)lanes[0] : 1;
+    bool uniform = all(eq(terms, top));
+    while (!uniform && top < CONVERGED_TERMS && any(gt(terms, top)))
+        top++;
+    if (e->known < top)
+        extend(e, top);
+    vec sum = splat(0);
+    if (uniform)
+        for (int n = top - 1; n >= 0; n--)
+            sum = vfma(sum, y, e->coefficients[n]);
+    else
+        for (int n = top - 1; n >= 0; n--)
+            sum = where(gt(terms, n), vfma(sum, y, e->coefficients[n]), 0);
+    return sum;
 }
 
 /* `plain`, except in the lanes of `beyond`, which are summed again in wide numbers. */
-OUTLINE scaled widen(scaled plain, mask beyond, series unit, vec terms, vec s, vec front, int power)
+OUTLINE scaled widen(scaled plain, mask beyond, const expansion *e, kind of, vec terms, vec s)
 {
     mask small = lt(s, 1);
     wide size = wide_of(where(small, s * 0x1p64, s), where(small, -64, 0));
     wide inverse = {1.0 / size.mantissa, -size.exponent};
     wide x = wide_product(inverse, inverse, splat(1));
-    wide sum = wide_partial_sum(unit, x, where(beyond, terms, 1));
-    sum = wide_product(sum, power == 1 ? inverse : x, front);
+    wide sum = wide_partial_sum(e->unit, x, where(both(beyond, le(terms, MOST_TERMS)), terms, 1));
+    sum = wide_product(sum, of == JOINT ? x : inverse, e->front);
     dd decay = dd_subtract(plain.decay, dd_scale(dd_constant(LN2), sum.exponent));
-    decay = dd_where(lt(plain.decay.hi, INF), decay, plain.decay);
     return scaled_where(beyond, (scaled){sum.mantissa, decay}, plain);
 }
 
-/* front exp(-decay) / s^power times the sum of the series that is `unit` at x = 1. */
-INLINE vec expansion(series unit, vec terms, vec s, vec front, int power, dd decay, bool logarithm)
+INLINE vec partial_sum(expansion *e, kind of, bool logarithm, vec rho, vec terms, dd s)
 {
-    vec inverse = 1.0 / s, x = inverse * inverse;
-    series at = {unit.u * x, unit.v * x, x, unit.quotient};
-    terms = where(le(terms, MOST_TERMS), terms, 1);
+    if (e->known == 0 || !all(eq(rho, e->rho)))
+        start(e, of, rho);
+    vec inverse = 1.0 / s.hi, x = inverse * inverse, y = e->rate * x;
     mask automatic = eq(terms, 0);
     if (any(automatic))
-        terms = where(automatic, terms_before_least(at), terms);
-    scaled result = {front * (power == 1 ? inverse : x) * partial_sum(at, terms), decay};
+        terms = where(automatic, terms_before_least(e, y), terms);
+    dd decay = decay_of(e->decay_rate, s);
+    scaled result = {e->front * (of == JOINT ? x : inverse) * horner(e, terms, y), decay};
 
-    mask beyond = either(invert(lt(vabs(result.factor), 1e250)), gt(terms, REGROWING_TERMS));
+    mask beyond = either(invert(lt(vabs(result.factor), 1e250)), gt(terms, CONVERGED_TERMS));
     if (any(beyond))
-        result = widen(result, beyond, unit, terms, s, front, power);
-    return where(eq(decay.hi, INF), logarithm ? -INF : 0, logarithm ? scaled_log(result) : scaled_value(result));
+        result = widen(result, beyond, e, of, terms, s.hi);
+    vec value = logarithm ? scaled_log(result) : scaled_value(result);
+    return where(eq(decay.hi, INF), logarithm ? -INF : 0, value);
 }
 
-INLINE vec tail_series(vec rho, vec terms, dd s, bool logarithm)
-{
-    shape of = shape_of(rho);
-    series unit = {of.rise, of.odds, splat(1), true};
-    dd decay = decay_of(of.slope_squared, s);
-    return expansion(unit, terms, s.hi, INV_SQRT_2PI * of.amplitude, 1, decay, logarithm);
-}
+/* The entry points of export.h, but with an expansion that outlives a vector. */
+#define TAIL_ARGUMENTS ARGUMENT(0), ARGUMENT(1), (dd){ARGUMENT(2), ARGUMENT(3)}
+#define JOINT_ARGUMENTS ARGUMENT(0), ARGUMENT(1), dd_of(ARGUMENT(2))
+#define NORMAL_ARGUMENTS splat(0), ARGUMENT(0), dd_of(ARGUMENT(1))
 
-OUTLINE vec joint_series(vec rho, vec terms, vec s, bool logarithm)
-{
-    shape of = shape_of(rho);
-    series unit = {of.rise, of.odds, splat(1), false};
-    dd decay = decay_of(dd_add(of.slope_squared, dd_of(splat(1))), dd_of(s));
-    return expansion(unit, terms, s, INV_2PI * of.amplitude, 2, decay, logarithm);
-}
-
-OUTLINE vec normal_series(vec terms, vec s, bool logarithm)
-{
-    series unit = {splat(0), splat(1), splat(1), false};
-    dd decay = decay_of(dd_of(splat(1)), dd_of(s));
-    return expansion(unit, terms, s, splat(INV_SQRT_2PI), 1, decay, logarithm);
-}
-
-/* The c series does not bracket lambda, so this divides the brackets of the a and b series. */
-OUTLINE vec bound(vec rho, vec terms, dd s, bool upper, bool logarithm)
-{
-    shape of = shape_of(rho);
-    vec inverse = 1.0 / s.hi, x = inverse * inverse, trivial = splat(logarithm ? (upper ? 0 : -INF) : upper);
-    terms = where(eq(terms, 0), CONVERGED_TERMS, terms);
-    bracket joint = series_bracket(of.rise * x, of.odds * x, terms);
-    bracket single = series_bracket(splat(0), x, terms);
-    vec ratio = upper ? joint.high / single.low : joint.low / single.high;
-
-    vec side = splat(upper ? 1 : -1);
-    vec front = INV_SQRT_2PI * of.amplitude * inverse * vfma(side, FACTOR_SLACK, 1);
-    dd exact = decay_of(of.slope_squared, s);
-    dd decay = ordered_sum(exact.hi, vfma(-side * EXPONENT_SLACK, exact.hi, exact.lo));
-    scaled value = {front * ratio, dd_where(lt(decay.hi, INF), decay, dd_of(splat(INF)))};
-
-    vec result;
-    if (logarithm) {
-        result = vmin(scaled_log(value), 0) * vfma(-side, EXPONENT_SLACK, 1);
-        result = upper ? vmax(result, -0.5 * DBL_MAX) : result;
-    } else { /* The exponential's last step may round to the nearest subnormal. */
-        result = vmin(vmax(scaled_value(value) + side * DBL_TRUE_MIN, 0), 1);
+#if LANES == 1
+#define ARGUMENT(j) in[j]
+#define EXPORT(name, of, logarithm)                                \
+    point_function TARGETED(fastail_point_##name);                 \
+    double TARGETED(fastail_point_##name)(const double *in)        \
+    {                                                              \
+        expansion e;                                               \
+        e.known = 0;                                               \
+        return partial_sum(&e, of, logarithm, of##_ARGUMENTS);     \
     }
-    mask informative = both(lt(rho, 1), both(gt(value.factor, 0), lt(value.factor, INF)));
-    mask zero = both(lt(rho, 1), either(eq(rho, -1), eq(s.hi, INF)));
-    return where(zero, logarithm ? -INF : 0, where(informative, result, trivial));
-}
-
-/* K q^(a^2) (4 pi L)^((a^2 - 1)/2), where L = -log q. */
-OUTLINE vec power_law(vec rho, dd log_q, bool logarithm)
-{
-    shape of = shape_of(rho);
-    dd half_log = dd_halve(dd_add(dd_log(dd_negate(log_q)), dd_constant(LOG_4PI)));
-    dd decay = dd_subtract(half_log, dd_multiply(of.slope_squared, dd_add(log_q, half_log)));
-    scaled value = {of.amplitude, decay};
-    mask zero = invert(lt(vabs(decay.hi), INF));
-    return where(zero, logarithm ? -INF : 0, logarithm ? scaled_log(value) : scaled_value(value));
-}
-
-INLINE dd log_q_of_t(vec t) { return precise_log(1.0 - t); }
-INLINE dd log_q_of_s(vec s) { return dd_subtract(precise_log(mills(s)), half_square(dd_of(s))); }
-
-#define BY_LEVEL(name, log_q_of)                                                                    \
-    INLINE vec series_leading_##name(vec rho, vec x) { return power_law(rho, log_q_of(x), false); } \
-    INLINE vec series_log_leading_##name(vec rho, vec x) { return power_law(rho, log_q_of(x), true); }
-
-BY_LEVEL(t, log_q_of_t)
-BY_LEVEL(q, precise_log)
-BY_LEVEL(log_q, dd_of)
-BY_LEVEL(s, log_q_of_s)
-
-#define AT_SPLIT(name, function, ...)                      \
-    INLINE vec name(vec rho, vec terms, vec s, vec s_low)  \
-    {                                                      \
-        return function(rho, terms, (dd){s, s_low}, __VA_ARGS__); \
+#else
+#define ARGUMENT(j) load_some(in[j] + i, n - i)
+#define EXPORT(name, of, logarithm)                                                      \
+    array_function TARGETED(fastail_array_##name);                                       \
+    void TARGETED(fastail_array_##name)(size_t n, const double *const *in, double *out)  \
+    {                                                                                    \
+        expansion e;                                                                     \
+        e.known = 0;                                                                     \
+        e.rho = splat(0);                                                                \
+        for (size_t i = 0; i < n; i += LANES)                                            \
+            store_some(out + i, n - i, partial_sum(&e, of, logarithm, of##_ARGUMENTS));  \
     }
+#endif
 
-AT_SPLIT(series_tail, tail_series, false)
-AT_SPLIT(series_log_tail, tail_series, true)
-AT_SPLIT(series_lower, bound, false, false)
-AT_SPLIT(series_upper, bound, true, false)
-AT_SPLIT(series_log_lower, bound, false, true)
-AT_SPLIT(series_log_upper, bound, true, true)
-
-INLINE vec series_joint(vec rho, vec terms, vec s) { return joint_series(rho, terms, s, false); }
-INLINE vec series_log_joint(vec rho, vec terms, vec s) { return joint_series(rho, terms, s, true); }
-INLINE vec series_normal(vec terms, vec s) { return normal_series(terms, s, false); }
-INLINE vec series_log_normal(vec terms, vec s) { return normal_series(terms, s, true); }
-
-#define KERNELS "series.def"
-#include "export.h"
+EXPORT(series_tail, TAIL, false)
+EXPORT(series_log_tail, TAIL, true)
+EXPORT(series_joint, JOINT, false)
+EXPORT(series_log_joint, JOINT, true)
+EXPORT(series_normal, NORMAL, false)
+EXPORT(series_log_normal, NORMAL, true)

@@ -115,17 +115,18 @@ def _bounds(rho: mpf, terms: mpf | None, level: Level) -> tuple[mpf, mpf]:
     return factor * a_low / b_high * (1 - slack), min(upper, mpf(1))
 
 
-def bounds(rho: mpf, terms: mpf | None, level: Level) -> tuple[mpf, mpf]:
+def bounds(rho: mpf, terms: mpf | None, level: Level) -> list[mpf]:
+    """A list, so that `certain` takes a trivial bound of 0 as it is."""
     lower, upper = _bounds(rho, terms, level)
     subnormal = mpf(2) ** -1074 if upper else 0
-    return max(lower - subnormal, mpf(0)), min(upper + subnormal, mpf(1))
+    return [max(lower - subnormal, mpf(0)), min(upper + subnormal, mpf(1))]
 
 
-def log_bounds(rho: mpf, terms: mpf | None, level: Level) -> tuple[mpf, mpf]:
+def log_bounds(rho: mpf, terms: mpf | None, level: Level) -> list[mpf]:
     lower, upper = map(mpmath.log, _bounds(rho, terms, level))
     slack = mpf(2) ** -50
     upper = upper if mpmath.isinf(upper) else max(upper * (1 - slack), -(mpf(2) ** 1023))
-    return lower * (1 + slack), upper
+    return [lower * (1 + slack), upper]
 
 
 def _logarithm(function: Callable[..., mpf]) -> Callable[..., mpf]:

@@ -43,6 +43,8 @@ class _Series(Kernel):
     threshold in two parts: on a grid, once for each level and not for each point.
     """
 
+    keeps_first = True
+
     def __init__(self, names: Sequence[str], counted: bool, form: str | None = None) -> None:
         self._names, self._counted, self._form = names, counted, form
 

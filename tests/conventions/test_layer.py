@@ -176,8 +176,9 @@ def test_conversions():
 
 @pytest.mark.parametrize("shape", [(1,), (100,), (7, 13), (3, 4, 50), (2, 1, 3, 5)])
 @pytest.mark.parametrize("size", [1, 6, 13, 60, 1000])
-def test_chunks_tile_the_shape(shape, size):
-    visits, chunks = np.zeros(shape), Chunks(shape, size)
+@pytest.mark.parametrize("by_column", [False, True])
+def test_chunks_tile_the_shape(shape, size, by_column):
+    visits, chunks = np.zeros(shape), Chunks(shape, size, by_column)
     for number in range(chunks.count):
         assert 0 < visits[chunks[number]].size <= size
         visits[chunks[number]] += 1
