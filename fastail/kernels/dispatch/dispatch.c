@@ -9,7 +9,11 @@
 #include "fastail.h"
 
 #define PUBLIC(name, arity, arguments, summary) ROW(name, arity, arguments, summary, 1)
+#ifdef FASTAIL_PUBLIC_ONLY /* the C library, which leaves out the topics that only Python uses */
+#define PRIVATE(...)
+#else
 #define PRIVATE(name, arity, arguments, summary) ROW(name, arity, arguments, summary, 0)
+#endif
 
 enum {
 #define ROW(name, ...) INDEX_##name,
