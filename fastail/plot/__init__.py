@@ -3,11 +3,16 @@
 Every function draws on the Axes given as `ax`, or on a new figure, and returns the Axes.
 """
 
+from fastail.plot._aggregation import correlation_histograms, percentile_scatter
 from fastail.plot._base import save
 from fastail.plot._normal import heatmap, tail_dependence
+from fastail.plot._paths import maximal_path
 
 __all__ = [
+    "correlation_histograms",
     "heatmap",
+    "maximal_path",
+    "percentile_scatter",
     "save",
     "tail_dependence",
 ]
