@@ -1,0 +1,115 @@
+"""A continuous margin with relative accuracy in both tails."""
+
+import warnings
+from collections.abc import Sequence
+from copy import copy
+from typing import Any
+
+import numpy as np
+
+from fastail._panels import Floats
+from fastail.copulas._point import Point
+from fastail.risk._table import TailTable
+
+_TRUSTED = 1e-11
+
+
+class _DirectTail:
+    """SciPy's own tail function, for a density too rough or too singular to tabulate."""
+
+    def __init__(self, tail: Any, inverse: Any, mass: float, index: float) -> None:
+        self._tail, self._inverse, self.mass, self.index = tail, inverse, mass, index
+
+    def log_tail(self, x: Floats) -> Floats:
+        return np.log(np.clip(np.nan_to_num(self._tail(x)), 0, 1))
+
+    def quantile(self, log_tail: Floats) -> Floats:
+        return self._inverse(np.exp(log_tail))
+
+    def error(self, probability: float) -> float:
+        """Measure the round trip, which shows a tail that is a subtraction."""
+        wanted = probability * np.exp([-0.1, -0.7, -1.3])
+        x = self._inverse(wanted) * np.array([[1 - 1e-15], [1 + 1e-15]])
+        low, high = np.sort(self._tail(x), axis=0) / wanted
+        return float(max(*(low - 1), *(1 - high), 0))
+
+
+def _tails(distribution: Any, median: float) -> Sequence[TailTable | _DirectTail]:
+    """Return the lower and upper tails: tables if their masses add up to 1."""
+    deciles = distribution.ppf(np.array([0.1, 0.9]))
+    if distribution.cdf(median + 50 * np.ptp(deciles)) > 1.5:
+        raise ValueError("a margin must be a distribution on the line, not on the circle")
+    tables = [
+        TailTable(distribution, median, float(decile), float(end))
+        for decile, end in zip(deciles, distribution.support(), strict=True)
+        if decile != median != end
+    ]
+    if abs(sum(table.mass for table in tables) - 1) < _TRUSTED + min(
+        sum(t.noise for t in tables), 1e-5
+    ):
+        return tables
+    below = float(distribution.cdf(median))
+    indices = [table.index for table in tables] if len(tables) == 2 else [np.inf, np.inf]
+    return [
+        _DirectTail(distribution.cdf, distribution.ppf, below, indices[0]),
+        _DirectTail(distribution.sf, distribution.isf, 1 - below, indices[1]),
+    ]
+
+
+class Margin:
+    """A distribution times a scale.
+
+    Attributes
+    ----------
+    low, centre, high : float
+        The ends of the support and the median.
+    width, headroom : float
+        The distance between the quartiles, and from the median to the 99th percentile.
+    lower_index, upper_index : float
+        The order from which the moments of each tail are infinite. It is large for a light tail.
+    """
+
+    def __init__(self, distribution: Any) -> None:
+        self._scale = 1.0
+        self.low, self.high = map(float, distribution.support())
+        with warnings.catch_warnings():
+            # The tables probe for where a density stops working, and check their own results.
+            warnings.simplefilter("ignore")
+            self.centre = self._median = float(distribution.ppf(0.5))
+            self._lower, self._upper = _tails(distribution, self._median)
+        self.lower_index = self._lower.index if np.isinf(self.low) else np.inf
+        self.upper_index = self._upper.index if np.isinf(self.high) else np.inf
+        first, third, top = self.quantile(Point.of(np.array([0.25, 0.75, 0.99])))
+        self.width = max(third - first, 1e-30 * (top - first))
+        self.headroom = max(top - self.centre, self.width)
+
+    def times(self, factor: float) -> "Margin":
+        """Return the margin of the variable times a positive factor."""
+        scaled = copy(self)
+        for name in ("_scale", "low", "centre", "high", "width", "headroom"):
+            setattr(scaled, name, factor * getattr(self, name))
+        return scaled
+
+    def level(self, x: Floats) -> Point:
+        """Return the cdf at x."""
+        x = x / self._scale
+        lower = x < self._median
+        near = np.empty(x.shape)
+        near[lower], near[~lower] = self._lower.log_tail(x[lower]), self._upper.log_tail(x[~lower])
+        # No result depends on a probability this small, and families need not reach it.
+        near[near < -1500] = -np.inf
+        tail = np.exp(near)
+        point = Point(tail, 1 - tail, near, np.log1p(-tail))
+        return Point(*(np.where(lower, a, b) for a, b in zip(point, point.flipped(), strict=True)))
+
+    def quantile(self, u: Point) -> Floats:
+        """Invert `level`."""
+        lower = u.p < self._lower.mass
+        x = np.empty(lower.shape)
+        x[lower] = self._lower.quantile(u.log_p[lower])
+        x[~lower] = self._upper.quantile(u.log_q[~lower])
+        return self._scale * x
+
+    def error(self, below: float, above: float) -> float:
+        """Estimate the relative error of `level`, out to these tail probabilities."""
+        return max(self._lower.error(below), self._upper.error(above))
