@@ -80,58 +80,71 @@ cdef inline Pair from_integer(int64_t word) noexcept nogil:
     return Pair(<double>word, <double>(word - <int64_t><double>word))
 
 
+cdef inline const uint8_t *skip_digits(const uint8_t *at, const uint8_t *end) noexcept nogil:
+    while at < end and <uint8_t>(at[0] - ZERO) < 10:
+        at += 1
+    return at
+
+
 cdef bint parse(const uint8_t *at, const uint8_t *end, Decimal *number) noexcept nogil:
     """False for anything but digits with a point and an exponent that a double holds exactly."""
-    cdef bint point = False, downwards
+    cdef bint negative = at < end and at[0] == MINUS, downwards
     cdef int64_t power = 0
-    number[0] = Decimal(NULL, NULL, 0, at < end and at[0] == MINUS)
-    at += at < end and (at[0] == MINUS or at[0] == PLUS)
-    if at == end:
+    cdef const uint8_t *first = at + (negative or (at < end and at[0] == PLUS))
+    cdef const uint8_t *point = skip_digits(first, end)
+    at = skip_digits(point + 1, end) if point < end and point[0] == POINT else point
+    cdef const uint8_t *last = at - 1
+    if at == first:
         return False
-    while at < end and (at[0] | LOWER_CASE) != LETTER_E:
-        if at[0] == POINT:
-            point = True
-        elif at[0] < ZERO or at[0] > NINE:
+    if at < end:
+        if (at[0] | LOWER_CASE) != LETTER_E or not 1 < end - at <= 16:
             return False
-        else:
-            if at[0] != ZERO:
-                number.last = at
-                if number.first == NULL:
-                    number.first = at
-            number.exponent += (number.first != NULL) - point
-        at += 1
-    if at == end:
-        return True
-    at += 1
-    downwards = at < end and at[0] == MINUS
-    at += at < end and (at[0] == MINUS or at[0] == PLUS)
-    if end - at > 15:
-        return False
-    while at < end:
-        power = 10 * power + (at[0] - ZERO)
-        at += 1
-    number.exponent += -power if downwards else power
+        downwards = at[1] == MINUS
+        at += 1 + (downwards or at[1] == PLUS)
+        while at < end:
+            power = 10 * power + (at[0] - ZERO)
+            at += 1
+        power = -power if downwards else power
+    while first <= last and first[0] <= ZERO:  # The point sorts before the digits.
+        first += 1
+    while first <= last and last[0] <= ZERO:
+        last -= 1
+    power += point - first + (first > point)
+    if first > last:
+        first = NULL
+    number[0] = Decimal(first, last, power, negative)
     return True
+
+
+cdef inline int64_t take_word(
+    const uint8_t **cursor, const uint8_t *last, bint complement, int *count
+) noexcept nogil:
+    """The next 18 digits or fewer, or what they lack to all nines, plus 1 if they are the last."""
+    cdef const uint8_t *at = cursor[0]
+    cdef int64_t word = 0, nines = 0
+    cdef int taken = 0
+    while at <= last and taken < WORD_DIGITS:
+        if at[0] != POINT:
+            word, nines, taken = 10 * word + (at[0] - ZERO), 10 * nines + 9, taken + 1
+        at += 1
+    cursor[0] = at
+    count[0] += taken
+    return nines - word + (at > last) if complement else word
 
 
 cdef Pair fraction(Decimal *number, bint complement) noexcept nogil:
     """0.ddd, or 1 - 0.ddd with its leading zeros moved to the exponent, from 36 digits."""
-    cdef int64_t high = 0, low = 0
-    cdef int count = 0, digit
     cdef const uint8_t *at = number.first
-    while at <= number.last and count < 2 * WORD_DIGITS:
-        if at[0] != POINT:
-            digit = NINE - at[0] + (at == number.last) if complement else at[0] - ZERO
-            if count == 0 and digit == 0:
-                number.exponent -= 1
-            elif count < WORD_DIGITS:
-                high, count = 10 * high + digit, count + 1
-            else:
-                low, count = 10 * low + digit, count + 1
+    cdef int count = 0
+    while complement and at < number.last and (at[0] == NINE or at[0] == POINT):
+        number.exponent -= at[0] == NINE
         at += 1
-    if count <= WORD_DIGITS:
-        return scale(from_integer(high), -count)
-    return add(scale(from_integer(high), -WORD_DIGITS), scale(from_integer(low), -count))
+    cdef int64_t word = take_word(&at, number.last, complement, &count)
+    cdef Pair head = scale(from_integer(word), -count)
+    if at > number.last:
+        return head
+    word = take_word(&at, number.last, complement, &count)
+    return add(head, scale(from_integer(word), -count))
 
 
 cdef inline bint near_median(Decimal *number, double distance) noexcept nogil:

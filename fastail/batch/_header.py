@@ -1,6 +1,7 @@
 """Finds the header and the delimiter in the first lines of a text file."""
 
 import csv
+import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -15,6 +16,7 @@ Recogniser = Callable[[Sequence[str]], int]
 
 _DELIMITERS = ",;\t|"
 _ROWS_COMPARED = 20
+_TITLE_LENGTH = 2**16
 
 csv.field_size_limit(max(csv.field_size_limit(), 4 * MOST_LINE_BYTES))
 
@@ -51,11 +53,16 @@ def find_header(lines: list[str], options: ReadOptions, recognise: Recogniser | 
         starts = [options.header_line - 1]
     elif options.names is not None:
         starts = starts[:1]
+    # Titles are short, and scoring a hundred lines of a very wide table would take seconds.
+    lengths = itertools.accumulate((len(lines[start]) for start in starts), initial=0)
+    starts = [start for start, above in zip(starts, lengths, strict=False) if above < _TITLE_LENGTH]
+    del starts[MOST_TITLE_LINES + 1 :]
 
     best: tuple[tuple[int, ...], Header] | None = None
     for delimiter in delimiters:
-        widths = [len(next(records([line], delimiter, True))[1]) for line in lines[:1000]]
-        for start in starts[: MOST_TITLE_LINES + 1]:
+        compared = lines[: starts[-1] + 2 * _ROWS_COMPARED]
+        widths = [len(next(records([line], delimiter, True))[1]) for line in compared]
+        for start in starts:
             header = _header_at(lines, start, delimiter, options)
             score = _score(header, lines, widths, options.names, recognise)
             if best is None or score > best[0]:

@@ -1,6 +1,9 @@
 """Finds where the records of a CSV file end, so that it can be cut into pieces and parsed apart."""
 
+from libc.string cimport memchr
+
 cdef enum:
+    LOOK_AHEAD = 1024
     TAB = 9
     LINE_FEED = 10
     CARRIAGE_RETURN = 13
@@ -22,6 +25,16 @@ cpdef enum Fault:
 # Blank records wait for one with content, so those that end a file are never cut. Past this many
 # bytes they go, which bounds the memory.
 cdef Py_ssize_t MOST_BLANK_BYTES = 1 << 24
+
+
+cdef inline Py_ssize_t plain_rest(const unsigned char *at, Py_ssize_t size) noexcept nogil:
+    """The bytes up to the line end if none is a quote, as is usual; else 0."""
+    cdef const void *feed = memchr(at, LINE_FEED, min(size, <Py_ssize_t>LOOK_AHEAD))
+    if feed == NULL or feed == at:
+        return 0
+    size = <const unsigned char *>feed - at
+    size -= at[size - 1] == CARRIAGE_RETURN
+    return 0 if memchr(at, QUOTE, size) or memchr(at, CARRIAGE_RETURN, size) else size
 
 
 def cut(
@@ -78,6 +91,8 @@ def cut(
                 fault = Fault.STRAY_QUOTE
                 break
             else:
+                if not content:
+                    at += plain_rest(&data[0] + at, size - at)
                 state, content = BARE, True
                 while at < size and data[at] > SPACE and data[at] != delimiter:
                     at += 1

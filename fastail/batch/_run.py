@@ -47,7 +47,8 @@ def run(source: Source, job: Job, output: Output, workers: int, progress: bool) 
         ThreadPoolExecutor(2) as helpers,
     ):
         writing: Future[None] | None = None
-        for chunk in _chunks(source, size, helpers if workers > 1 else None):
+        chunks = (piece.load() for piece in source.pieces(size))
+        for chunk in _ahead(chunks, helpers) if workers > 1 and not source.can_stall else chunks:
             rows, counts = evaluate(job, chunk, workers, explain=not tally.bad)
             tally.add(counts)
             if writing is not None:
@@ -62,14 +63,9 @@ def run(source: Source, job: Job, output: Output, workers: int, progress: bool) 
     return tally
 
 
-def _chunks(source: Source, size: int, helpers: ThreadPoolExecutor | None) -> Iterator[Chunk]:
-    if helpers is None:
-        yield from (piece.load() for piece in source.pieces(size))
-        return
-    ahead: Future[Chunk] | None = None
-    for piece in source.pieces(size):
-        current, ahead = ahead, helpers.submit(piece.load)
-        if current is not None:
-            yield current.result()
-    if ahead is not None:
-        yield ahead.result()
+def _ahead(chunks: Iterator[Chunk], helpers: ThreadPoolExecutor) -> Iterator[Chunk]:
+    """The same chunks, each read while its predecessor is in use."""
+    coming = helpers.submit(next, chunks, None)
+    while (chunk := coming.result()) is not None:
+        coming = helpers.submit(next, chunks, None)
+        yield chunk

@@ -68,6 +68,8 @@ class Source:
         self.schema = schema
         self.rows = rows
         self.marks = Marks()
+        self.can_stall = False
+        """Whether reading may wait for another program."""
         self.notes: list[str] = []
         """What had to be assumed; the user should hear of it."""
 

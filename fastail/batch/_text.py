@@ -109,6 +109,7 @@ class TextSource(Source):
     ) -> None:
         super().__init__(label, pa.schema([]))
         self._fraction_read = fraction_read
+        self.can_stall = fraction_read() is None
         self._decoder = Decoder(label, options.encoding, self.notes)
         self._stream = self._decoder.stream(read(PIECE_BYTES), iter(lambda: read(PIECE_BYTES), b""))
         self._expected: int | None = None
