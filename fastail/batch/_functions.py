@@ -13,6 +13,7 @@ LEVELS = ("t", "q", "log_q")
 _LEVEL = "t|q|log_q"
 _NORMAL_LEVEL = "t|q|log_q|s"
 _COPULA = "copula"
+_INDICES = ("lam", "chi", "kappa")
 _BOUNDS = ("lower", "upper")
 
 FAMILIES: dict[str, tuple[str, tuple[str, ...]]] = {
@@ -20,7 +21,6 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...]]] = {
     "comonotone": ("Comonotone", ()),
     "normal": ("Normal", ("rho",)),
     "student_t": ("StudentT", ("rho", "df")),
-    "skew_normal": ("SkewNormal", ("rho", "theta")),
     "gumbel": ("Gumbel", ("theta",)),
     "galambos": ("Galambos", ("theta",)),
     "frank": ("Frank", ("theta",)),
@@ -136,6 +136,15 @@ _ROWS = [
     Function("skew_tail_dependence", "skew.tail_dependence", f"rho theta {_LEVEL}"),
     Function("skew_leading", "skew.leading", f"rho theta {_LEVEL}"),
     Function("skew_tail_order", "skew.tail_order", "rho theta"),
+    Function("copula_cdf", "copulas.Copula.cdf", "u v", _COPULA),
+    Function("copula_sf", "copulas.Copula.sf", "u v", _COPULA),
+    Function("copula_pdf", "copulas.Copula.pdf", "u v", _COPULA),
+    Function("copula_conditional_cdf", "copulas.Copula.conditional_cdf", "u v", _COPULA),
+    Function("copula_conditional_sf", "copulas.Copula.conditional_sf", "u v", _COPULA),
+    Function("copula_tail_dependence", "copulas.Copula.tail_dependence", _LEVEL, _COPULA),
+    Function("copula_tail_indices", "copulas.Copula.tail_indices", "", _COPULA, _INDICES),
+    Function("copula_kendall_tau", "copulas.Copula.kendall_tau", "", _COPULA),
+    Function("copula_spearman_rho", "copulas.Copula.spearman_rho", "", _COPULA),
 ]
 
 FUNCTIONS = {row.name: row for row in _ROWS}

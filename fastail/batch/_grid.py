@@ -68,6 +68,8 @@ class GridSource(Source):
         for each in request.inputs:
             if not (each.optional or axes.keys() & set(each.names)):
                 raise ValueError(f"{request.function} needs {' or '.join(map(flag, each.names))}")
+        if not axes:
+            raise ValueError("a grid needs at least one axis")
         self._total = stride = math.prod(axis.count for axis in axes.values())
         if self._total > MOST_GRID_POINTS:
             raise ValueError(

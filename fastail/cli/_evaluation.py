@@ -49,22 +49,14 @@ def _list_functions(ctx: click.Context, param: click.Parameter, wanted: bool) ->
     ctx.exit()
 
 
-def argument_options(convert: Callable[[str], Any]) -> Decorator:
-    """An option for each argument of the table, such as ``--rho``; --list shows them."""
+def argument_options(option: Callable[..., Decorator]) -> Decorator:
+    """An `option` for each argument of the table, such as ``--rho``; --list shows them."""
 
-    def check(ctx: click.Context, param: click.Parameter, texts: tuple[str, ...]) -> Any:
-        if len(texts) > 1:
-            raise click.BadParameter("give it once")
-        try:
-            return convert(texts[0]) if texts else None
-        except ValueError as error:
-            raise click.BadParameter(str(error)) from None
-
-    def option(name: str) -> Decorator:
+    def declare(name: str) -> Decorator:
         flags = dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"])
-        return click.option(*flags, name, multiple=True, callback=check, hidden=True)
+        return option(*flags, name, hidden=True)
 
-    return stack(*map(option, argument_names()))
+    return stack(*map(declare, argument_names()))
 
 
 def given_arguments(options: dict[str, Any]) -> dict[str, Any]:

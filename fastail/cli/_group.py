@@ -36,6 +36,9 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+            if getattr(sys, name) is None:  # The caller closed it.
+                setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
         with _messages(), _unwinding_on_signals(), _brief_warnings():
             result = super().invoke(ctx)
             sys.stdout.flush()

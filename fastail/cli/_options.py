@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from fastail.batch._axes import Axis, parse_axis
 from fastail.batch._settings import ReadOptions
 from fastail.batch._spelling import split_list, typed_number
 
@@ -31,6 +32,21 @@ class _Numbers(click.ParamType):
 
 
 NUMBERS = _Numbers()
+_AXIS_WORDS = click.types.StringParamType()
+
+
+def axis_option(*names: str, **details: Any) -> Decorator:
+    """An option whose value is an `Axis`, or None if it is not given."""
+
+    def parse(ctx: click.Context, param: click.Parameter, words: tuple[str, ...]) -> Axis | None:
+        try:
+            return parse_axis(" ".join(words)) if words else None
+        except ValueError as error:
+            raise click.BadParameter(str(error)) from None
+
+    return click.option(
+        *names, type=_AXIS_WORDS, multiple=True, callback=parse, metavar="AXIS", **details
+    )
 
 
 class Command(click.Command):
@@ -40,7 +56,7 @@ class Command(click.Command):
         flags = {
             flag
             for parameter in self.params
-            if parameter.type is NUMBERS and parameter.multiple
+            if parameter.type in (NUMBERS, _AXIS_WORDS) and parameter.multiple
             for flag in parameter.opts
         }
         return super().parse_args(ctx, _repeat_flags(args, flags))

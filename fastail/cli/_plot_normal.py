@@ -7,28 +7,25 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fastail
-from fastail.batch._axes import parse_axis
+from fastail.batch._axes import Axis
 from fastail.cli._kinds import kind
-from fastail.cli._options import NUMBERS, stack
+from fastail.cli._options import NUMBERS, axis_option, stack
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def _axis(ctx: click.Context, param: click.Parameter, text: str | None) -> Any:
-    if text is None:
-        return None
-    try:
-        axis = parse_axis(text)
-    except ValueError as error:
-        raise click.BadParameter(str(error)) from None
-    return axis.numbers if axis.spacing == "list" else axis.points()
-
-
 _level_options = stack(
-    click.option("--q", callback=_axis, metavar="AXIS", help="Such as log:1e-12:0.5:400."),
-    click.option("--t", callback=_axis, metavar="AXIS", help="Or quantile levels: 0.9,0.99,0.999."),
+    axis_option("--q", help="Tail probabilities, such as log:1e-12:0.5:400."),
+    axis_option("--t", help="Or quantile levels, such as 0.9,0.99,0.999."),
 )
+
+
+def _with_points(options: dict[str, Any]) -> dict[str, Any]:
+    def points(axis: Axis) -> Any:
+        return axis.numbers if axis.spacing == "list" else axis.points()
+
+    return {name: points(x) if isinstance(x, Axis) else x for name, x in options.items()}
 
 
 @kind("curves", example="--rho 0.3 0.6 0.9 --q log:1e-20:0.5:400 -o curves.png")
@@ -38,13 +35,13 @@ _level_options = stack(
 @click.option("--terms", type=int, metavar="N", help="Terms of the series. [default: to the least]")
 def curves(ax: Axes, **options: Any) -> None:
     """Tail dependence against the level, with the series and its bracket."""
-    fastail.plot.tail_dependence(**options, ax=ax)
+    fastail.plot.tail_dependence(**_with_points(options), ax=ax)
 
 
 @kind("heatmap", example="--rho=-0.5:1:301 --log -o heatmap.svg")
-@click.option("--rho", callback=_axis, metavar="AXIS", help="Such as 0:1:301.")
+@axis_option("--rho", help="Correlations, such as 0:1:301.")
 @_level_options
 @click.option("--log", is_flag=True, help="Colour by the decimal logarithm.")
 def heatmap(ax: Axes, **options: Any) -> None:
     """Tail dependence over the correlation and the level."""
-    fastail.plot.heatmap(**options, ax=ax)
+    fastail.plot.heatmap(**_with_points(options), ax=ax)

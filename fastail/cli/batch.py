@@ -1,6 +1,7 @@
 """``fastail batch``."""
 
 import dataclasses
+import functools
 import sys
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 
 from fastail.batch._functions import argument_names
 from fastail.batch._settings import MOST_COLUMNS, MOST_LINE_BYTES, ReadOptions
-from fastail.batch._spelling import name_key, typed_number
+from fastail.batch._spelling import name_key
 from fastail.cli._evaluation import (
     argument_options,
     check_output,
@@ -17,7 +18,13 @@ from fastail.cli._evaluation import (
     given_arguments,
     make_request,
 )
-from fastail.cli._options import reading
+from fastail.cli._options import NUMBERS, reading
+
+
+def _single(ctx: click.Context, param: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(values) > 1:
+        raise click.BadParameter("give it once")
+    return values[0] if values else None
 
 
 def _renamed(ctx: click.Context, param: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -75,7 +82,7 @@ Examples:
     help="Put ' before text that a spreadsheet would run as a formula.",
 )
 @reading
-@argument_options(typed_number)
+@argument_options(functools.partial(click.option, type=NUMBERS, multiple=True, callback=_single))
 def command(file: str | None, read_options: ReadOptions, **options: Any) -> None:
     """Add a function's value to every row of a file.
 

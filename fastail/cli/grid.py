@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from fastail.batch._axes import parse_axis
 from fastail.batch._settings import MOST_AXIS_POINTS, MOST_GRID_POINTS
 from fastail.cli._evaluation import (
     argument_options,
@@ -15,10 +14,12 @@ from fastail.cli._evaluation import (
     given_arguments,
     make_request,
 )
+from fastail.cli._options import Command, axis_option
 
 
 @click.command(
     "grid",
+    cls=Command,
     options_metavar="--ARGUMENT AXIS... [OPTIONS]",
     epilog=f"""Limits: {MOST_AXIS_POINTS:,} points on an axis, {MOST_GRID_POINTS:,} in all.
 
@@ -31,7 +32,7 @@ Examples:
   fastail grid --rho 0:1:10001 --log-q=-1e6:-1:10000 --log --scheduler local -o big.parquet""",
 )
 @evaluation_options
-@argument_options(parse_axis)
+@argument_options(axis_option)
 def command(**options: Any) -> None:
     """Evaluate a function on the product of axes.
 
@@ -41,7 +42,7 @@ def command(**options: Any) -> None:
     \b
       START:STOP:COUNT      evenly spaced, with both ends
       log:START:STOP:COUNT  evenly spaced in the logarithm
-      A,B,C                 these values; a listed level is an exact decimal
+      A,B,C or A B C        these values; a listed level is an exact decimal
     """
     from fastail.batch._grid import GridSource
     from fastail.batch._output import Output

@@ -9,8 +9,21 @@ from command_line import columns, printed, refuse, results, succeed
 from numpy.testing import assert_allclose
 
 import fastail
-from fastail import series, skew
-from fastail.batch._functions import FUNCTIONS
+from fastail import copulas, series, skew
+from fastail.batch._functions import FAMILIES, FUNCTIONS
+
+
+def method(build, count, name, **fixed):
+    """A call whose first `count` arguments build the object."""
+    return lambda *values, **options: getattr(build(*values[:count]), name)(
+        *values[count:], **fixed, **options
+    )
+
+
+def of_copula(name, point="", options="", **fixed):
+    call = method(copulas.MarshallOlkin, 2, name, **fixed)
+    return f"--family Marshall-Olkin {options}", f"a=0.25 b=0.75 {point}", call
+
 
 # The options, the arguments in the order of the Python call, and that call.
 CASES = {
@@ -47,6 +60,15 @@ CASES = {
     ),
     "skew_leading": ("", "rho=0.3 theta=2 t=0.9990234375", skew.leading),
     "skew_tail_order": ("--tail lower", "rho=0.3 theta=2", partial(skew.tail_order, tail="lower")),
+    "copula_cdf": of_copula("cdf", "u=0.3 v=0.6"),
+    "copula_sf": of_copula("sf", "u=0.3 v=0.6"),
+    "copula_pdf": of_copula("pdf", "u=0.3 v=0.6"),
+    "copula_conditional_cdf": of_copula("conditional_cdf", "u=0.3 v=0.6"),
+    "copula_conditional_sf": of_copula("conditional_sf", "u=0.3 v=0.6"),
+    "copula_tail_dependence": of_copula("tail_dependence", "t=0.875"),
+    "copula_tail_indices": of_copula("tail_indices", options="--tail lower", tail="lower"),
+    "copula_kendall_tau": of_copula("kendall_tau"),
+    "copula_spearman_rho": of_copula("spearman_rho"),
 }
 
 
@@ -67,7 +89,7 @@ def test_row(name):
     def check(table, expected):
         found = [float(column[0]) for column in list(table.values())[len(names) :]]
         assert np.isfinite(found).all()
-        assert_allclose(found, np.ravel(np.array(expected, float)), rtol=1e-14)
+        assert_allclose(found, list(expected) if len(found) > 1 else expected, rtol=1e-14)
 
     rows = [names, cells, ("", *cells[1:]), ("word", *cells[1:])]
     text = "".join(",".join(row[::-1]) + "\n" for row in rows).replace("\n\n", '\n""\n')
@@ -103,3 +125,27 @@ def test_a_quantile_keeps_the_digits_of_its_probability():
     text = "p\n0.99999999999999999999\n1e-400\n"
     expected = [skew.isf(1e-20, 2), skew.ppf(log_p=-400 * np.log(10), shape=2)]
     assert_allclose(results("batch --function skew.ppf --shape 2", text), expected, rtol=1e-14)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_family(family):
+    class_name, names = FAMILIES[family]
+    build = getattr(copulas, class_name)
+    assert names == tuple(build.parameters)
+    values = [1.5 if name == "theta" else 0.25 * (1 + index) for index, name in enumerate(names)]
+    text = f"{','.join([*names, 'u', 'v'])}\n" + "".join(
+        ",".join(map(str, [*values, u, 0.6])) + "\n" for u in (0.3, 2)
+    )
+    found = results(f"batch --function copula_cdf --family {class_name} --errors nan", text)
+    assert_allclose(found, [build(*values).cdf(0.3, 0.6), np.nan], rtol=1e-14)
+
+
+def test_a_family_has_exact_levels_in_both_tails_and_checked_parameters():
+    line = "batch --function copula_tail_dependence --family"
+    for tail, level in [("upper", "0." + "9" * 40), ("lower", "1e-40")]:
+        found = results(f"{line} independence --tail {tail}", f"t\n{level}\n")
+        assert_allclose(found, 1e-40, rtol=1e-13)
+    text = "θ,t\n2,0.9\n0.5,0.9\n"
+    assert "line 3, column 'θ': '0.5' must be in [1" in refuse(f"{line} gumbel", text)
+    assert "--theta 0.5 must be in [1" in refuse(f"{line} gumbel --theta 0.5", text)
+    assert "needs a --family" in refuse("batch --function copula_cdf", text)

@@ -15,7 +15,7 @@ from fastail.batch._axes import parse_axis
 @pytest.mark.parametrize("piece", [1, 4, 7, 16, 1000])
 def test_the_last_axis_given_varies_fastest(piece, monkeypatch):
     monkeypatch.setattr("fastail.batch._run.PIECE_ROWS", piece)
-    succeed("grid --function bvn_cdf --rho 0.5,-0.5 --k=-1:1:3 --h 0:4:5 -o grid.npy")
+    succeed("grid --function bvn_cdf --rho 0.5 -0.5 --k -1:1:3 --h 0:4:5 -o grid.npy")
     grid = np.load("grid.npy")
     assert grid.dtype.names == ("rho", "k", "h", "bvn_cdf")
     assert grid[["rho", "k", "h"]].tolist() == list(
@@ -59,7 +59,7 @@ def test_dps_takes_the_points_as_they_print():
     ("options", "cause"),
     [
         ("--rho 0", "needs --t or --q or --log-q or --s"),
-        ("--rho 0 --rho 1 --t 0.5", "give it once"),
+        ("--rho 0:1:3 0.7 --t 0.5", "is not a number"),
         ("--rho 0:1 --t 0.5", "is not START:STOP:COUNT"),
         ("--rho 0:1:0.1 --t 0.5", "its number of points"),
         ("--rho 0:1:1 --t 0.5", "at least 2 points"),
