@@ -3,4 +3,4 @@
 
 def register() -> None:
     """Overload the ufuncs, and the public functions in terms of them."""
-    from . import functions, kernels  # noqa: F401
+    from . import functions  # noqa: F401

@@ -11,16 +11,15 @@ from numba import types
 from numba.core.errors import TypingError
 from numba.extending import overload
 
-from .. import _bvn, _tail, skew, ufuncs
-
-Body = Callable[..., Any]
+from .. import _bvn, _tail, skew
+from .kernels import Body, named_for, twins
 
 
 def _compiled_as(function: Body) -> Callable[[Body], Body]:
     """Decorate the body that Numba compiles in place of `function`."""
 
     def register(body: Body) -> Body:
-        overload(function, strict=False)(lambda *_, **__: body)
+        overload(function, strict=False)(lambda *_, **__: named_for(function.__name__, body))
         return body
 
     return register
@@ -39,9 +38,9 @@ def _given(**forms: Any) -> tuple[int, str]:
 
 
 def _at_level(stem: str, t: Any, q: Any, log_q: Any, s: Any) -> tuple[int, Any]:
-    """The position of the level that was given, and the ufunc that takes it."""
+    """The position of the level that was given, and the kernel that takes it."""
     index, name = _given(t=t, q=q, log_q=log_q, s=s)
-    return index, getattr(ufuncs, stem if name == "t" else f"{stem}_{name}")
+    return index, getattr(twins, stem if name == "t" else f"{stem}_{name}")
 
 
 @overload(_tail.tail_dependence, strict=False)
@@ -68,9 +67,9 @@ def _gradient(h: Any, k: Any, rho: Any, log: bool = False) -> _bvn.Gradient:
     at = h, k, rho
     if log:
         return _bvn.Gradient(
-            ufuncs.bvn_logcdf_dh(*at), ufuncs.bvn_logcdf_dk(*at), ufuncs.bvn_logcdf_drho(*at)
+            twins.bvn_logcdf_dh(*at), twins.bvn_logcdf_dk(*at), twins.bvn_logcdf_drho(*at)
         )
-    return _bvn.Gradient(ufuncs.bvn_cdf_dh(*at), ufuncs.bvn_cdf_dk(*at), ufuncs.bvn_cdf_drho(*at))
+    return _bvn.Gradient(twins.bvn_cdf_dh(*at), twins.bvn_cdf_dk(*at), twins.bvn_cdf_drho(*at))
 
 
 @_compiled_as(_bvn.bvn_rectangle)
@@ -78,17 +77,17 @@ def _rectangle(
     h_low: Any, h_high: Any, k_low: Any, k_high: Any, rho: Any, log: bool = False
 ) -> Any:
     at = h_low, h_high, k_low, k_high, rho
-    return ufuncs.bvn_logrectangle(*at) if log else ufuncs.bvn_rectangle(*at)
+    return twins.bvn_logrectangle(*at) if log else twins.bvn_rectangle(*at)
 
 
 @_compiled_as(_bvn.bvn_correlation)
 def _correlation(p: Any, h: Any, k: Any) -> Any:
-    return ufuncs.bvn_correlation(p, h, k)
+    return twins.bvn_correlation(p, h, k)
 
 
 def _overload_distributions(method: str) -> None:
-    bvn, log_bvn = getattr(ufuncs, f"bvn_{method}"), getattr(ufuncs, f"bvn_log{method}")
-    skewed, log_skewed = getattr(ufuncs, f"skew_{method}"), getattr(ufuncs, f"skew_log{method}")
+    bvn, log_bvn = getattr(twins, f"bvn_{method}"), getattr(twins, f"bvn_log{method}")
+    skewed, log_skewed = getattr(twins, f"skew_{method}"), getattr(twins, f"skew_log{method}")
 
     @_compiled_as(getattr(_bvn, f"bvn_{method}"))
     def bivariate(h: Any, k: Any, rho: Any, log: bool = False) -> Any:
@@ -103,8 +102,10 @@ def _overload_quantile(method: str) -> None:
     @overload(getattr(skew, method), strict=False)
     def choose(p: Any = None, shape: Any = None, log_p: Any = None) -> Body:
         index, name = _given(p=p, log_p=log_p)
-        quantile = getattr(ufuncs, f"skew_{method}" + "_log" * (name == "log_p"))
-        return lambda p=None, shape=None, log_p=None: quantile((p, log_p)[index], shape)
+        quantile = getattr(twins, f"skew_{method}" + "_log" * (name == "log_p"))
+        return named_for(
+            method, lambda p=None, shape=None, log_p=None: quantile((p, log_p)[index], shape)
+        )
 
 
 for _method in "cdf", "sf", "pdf":
