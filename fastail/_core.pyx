@@ -16,6 +16,20 @@ cdef extern from "kernel.h" nogil:
     const char *fastail_chosen_isa()
     const char *fastail_available_isa(int i)
 
+    ctypedef enum level_form:
+        pass
+
+    ctypedef struct grid:
+        level_form form
+        int logarithm, levels_are_inner
+        size_t rows, columns
+        const double *outer
+        const double *inner
+        double *out
+        ptrdiff_t row_stride
+
+    void fastail_fill_grid(const grid *g)
+
 
 cdef extern from "<fenv.h>" nogil:
     int FE_DIVBYZERO, FE_INVALID, FE_OVERFLOW, FE_UNDERFLOW
@@ -110,6 +124,24 @@ cdef void loop(
     else:
         evaluate_blocks(row, operands, sizes[0], steps)
     clear_flags()
+
+
+def tail_grid(
+    int form,
+    bint logarithm,
+    bint levels_are_inner,
+    const double[::1] outer,
+    const double[::1] inner,
+    double[:, :] out,
+):
+    """Fill out[i, j], whose rows are contiguous, with the tail dependence at outer[i], inner[j]."""
+    cdef grid g = grid(
+        <level_form>form, logarithm, levels_are_inner, outer.shape[0], inner.shape[0],
+        &outer[0], &inner[0], &out[0, 0], out.strides[0] // <Py_ssize_t>sizeof(double),
+    )
+    with nogil:
+        fastail_fill_grid(&g)
+        clear_flags()
 
 
 @cython.final

@@ -6,11 +6,11 @@ import numpy as np
 
 from . import _core
 from ._conventions import CORRELATION, REAL, LevelFunction, Numbers, Result, to_double
+from ._tail_kernel import SUFFIXES, TailKernel
 
 
 def _by_level(name: str) -> dict[str, np.ufunc]:
-    suffixes = {"t": "", "q": "_q", "log_q": "_log_q", "s": "_s"}
-    return {form: getattr(_core, name + suffix) for form, suffix in suffixes.items()}
+    return {form: getattr(_core, name + suffix) for form, suffix in SUFFIXES.items()}
 
 
 def _explain_unattainable(value: Any, form: str, level: Any) -> tuple[str, str]:
@@ -22,8 +22,8 @@ def _explain_unattainable(value: Any, form: str, level: Any) -> tuple[str, str]:
 
 _TAIL_DEPENDENCE = LevelFunction(
     {"rho": CORRELATION},
-    _by_level("tail_dependence"),
-    _by_level("log_tail_dependence"),
+    {form: TailKernel(form, log=False) for form in SUFFIXES},
+    {form: TailKernel(form, log=True) for form in SUFFIXES},
     precise="bvn.tail_dependence",
     precise_log="bvn.log_tail_dependence",
     cost=15,

@@ -33,6 +33,14 @@ INLINE vec times_exp(vec factor, dd x)
     return vfma(factor, e.excess, factor) * e.first * second;
 }
 
+/* exp(x) for |x| < 700, which needs no guards. */
+INLINE vec moderate_exp(dd x)
+{
+    exp_pieces e = exp_reduce(x);
+    vec scale = from_bits(to_bits(e.first) + to_bits(e.second) - 0x3ff0000000000000);
+    return vfma(scale, e.excess, scale);
+}
+
 INLINE vec dd_exp(dd x) { return times_exp(splat(1), x); }
 
 INLINE vec vexp(vec x)
@@ -58,32 +66,30 @@ INLINE dd log_of_normal(vec x, vec shift)
     vec n = from_bits(moved >> 52 | 0x4330000000000000) - (0x1p52 + 1023 - shift);
     cell c = cell_of(moved >> 48);
 
-    dd ratio = exact_product(mantissa, lookup(LOG_RECIPROCAL, c));
+    dd ratio = exact_product(mantissa, lookup(LOG_CELLS, 0, c));
     vec r = ratio.hi - 1.0;
     dd bend = exact_product(-0.5 * r, r);
-    dd linear = ordered_sum(vfma(n, LN2_COARSE[0], lookup(LOG_CENTRE[0], c)), r);
+    dd linear = ordered_sum(vfma(n, LN2_COARSE[0], lookup(LOG_CELLS, 1, c)), r);
     dd sum = ordered_sum(linear.hi, bend.hi);
-    vec rest = vfma(n, LN2_COARSE[1], lookup(LOG_CENTRE[1], c)) + linear.lo + sum.lo;
+    vec rest = vfma(n, LN2_COARSE[1], lookup(LOG_CELLS, 2, c)) + linear.lo + sum.lo;
     rest += vfma(ratio.lo, vfma(r, r, 1.0 - r), bend.lo);
     return ordered_sum(sum.hi, vfma(bend.hi * r, polynomial(LOG_SERIES, r), rest));
 }
 
 /* log(x 2^shift) for any x. */
+OUTLINE dd log_of_any(vec x, double shift)
+{
+    mask subnormal = lt(x, DBL_MIN);
+    dd result = log_of_normal(where(subnormal, x * 0x1p54, x), where(subnormal, shift - 54, shift));
+    vec limit = where(eq(x, 0), -INF, where(gt(x, 0), INF, NOT_A_NUMBER));
+    return dd_where(both(gt(x, 0), lt(x, INF)), result, dd_of(limit));
+}
+
 INLINE dd log_shifted(vec x, double shift)
 {
-    mask usual = both(ge(x, DBL_MIN), lt(x, INF));
-    vec normal = x, total_shift = splat(shift);
-    bool unusual = !all(usual);
-    if (unusual) {
-        normal = where(usual, x, x * 0x1p54);
-        total_shift = where(usual, shift, shift - 54);
-    }
-    dd result = log_of_normal(normal, total_shift);
-    if (unusual) {
-        vec limit = where(eq(x, 0), -INF, where(gt(x, 0), INF, NOT_A_NUMBER));
-        result = dd_where(both(gt(x, 0), lt(x, INF)), result, dd_of(limit));
-    }
-    return result;
+    if (all(both(ge(x, DBL_MIN), lt(x, INF))))
+        return log_of_normal(x, splat(shift));
+    return log_of_any(x, shift);
 }
 
 INLINE dd precise_log(vec x) { return log_shifted(x, 0); }

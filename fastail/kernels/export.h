@@ -5,12 +5,12 @@
 
 #if LANES == 1
 #define ARGUMENT(j) in[j]
-#define PRIVATE(name, arity, arguments, summary)       \
+#define PUBLIC(name, arity, arguments, summary)        \
     point_function TARGETED(fastail_point_##name);     \
     double TARGETED(fastail_point_##name)(const double *in) { return name(REPEAT_##arity(ARGUMENT)); }
 #else
 #define ARGUMENT(j) load_some(in[j] + i, n - i)
-#define PRIVATE(name, arity, arguments, summary)                                         \
+#define PUBLIC(name, arity, arguments, summary)                                          \
     array_function TARGETED(fastail_array_##name);                                       \
     void TARGETED(fastail_array_##name)(size_t n, const double *const *in, double *out)  \
     {                                                                                    \
@@ -19,5 +19,9 @@
     }
 #endif
 
-#define PUBLIC PRIVATE
+#ifdef FASTAIL_PUBLIC_ONLY
+#define PRIVATE(...)
+#else
+#define PRIVATE PUBLIC
+#endif
 #include KERNELS

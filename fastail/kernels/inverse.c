@@ -66,8 +66,8 @@ static trial tail_ratio(vec rho, const void *context)
 {
     const level *l = context;
     correlation c = correlation_of(rho);
-    scaled ratio = upper_tail_dependence(&c, l);
-    return (trial){ratio, INV_2PI * spread_of(rho).inverse_deviation / (l->mills * ratio.factor)};
+    scaled ratio = upper_tail_dependence(&c, l, NULL);
+    return (trial){ratio, INV_2PI * spread_of(rho).inverse_deviation * l->inverse_mills / ratio.factor};
 }
 
 OUTLINE vec implied_at(vec value, level l)
@@ -76,8 +76,8 @@ OUTLINE vec implied_at(vec value, level l)
     vec excess = vmax(l.excess, 0), rest = vmax(1.0 - excess, DBL_EPSILON / 2);
     vec share = where(eq(value, 1), 1, vfma(excess, value - 2.0, value) / rest);
     vec error = SLACK * excess / rest;
-    mask attained = either(lt(l.s, INF), either(eq(value, 1), eq(value, 0)));
-    mask valid = both(both(attained, is_number(l.s)), both(ge(value, 0), le(value, 1)));
+    mask attained = either(lt(l.decay.hi, INF), either(eq(value, 1), eq(value, 0)));
+    mask valid = both(both(attained, is_number(l.decay.hi)), both(ge(value, 0), le(value, 1)));
     return solve_share(tail_ratio, &l, share, error, scaled_of(splat(1)), valid);
 }
 

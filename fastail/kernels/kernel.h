@@ -23,6 +23,23 @@ typedef struct {
 /* The kernels for the chosen instruction set, ended by a null name. */
 const kernel *fastail_kernels(void);
 
+typedef enum { LEVEL_T, LEVEL_Q, LEVEL_LOG_Q, LEVEL_S } level_form;
+
+/* out[i * row_stride + j] is the tail dependence at outer[i] and inner[j]. It overlaps neither. */
+typedef struct {
+    level_form form;
+    int logarithm, levels_are_inner;
+    size_t rows, columns;
+    const double *outer, *inner;
+    double *out;
+    ptrdiff_t row_stride;
+} grid;
+
+typedef void grid_function(const grid *);
+
+/* Fills a grid, on the chosen instruction set. */
+grid_function fastail_fill_grid;
+
 /* The name of the chosen instruction set. */
 const char *fastail_chosen_isa(void);
 

@@ -9,7 +9,7 @@
 INLINE vec radial(vec x)
 {
     cell c = octave_cell(x + 4.0, 2);
-    vec result = piecewise(RADIAL, c, x - lookup(RADIAL_CENTRE, c));
+    vec result = centred(RADIAL, c, x);
     mask far = ge(x, RADIAL_END);
     if (any(far)) {
         vec inverse_square = 1.0 / (x * x);

@@ -9,7 +9,7 @@
 INLINE vec mills(vec x)
 {
     cell c = octave_cell(x + 2.0, 2);
-    vec result = piecewise(MILLS, c, x - lookup(MILLS_CENTRE, c));
+    vec result = centred(MILLS, c, x);
     mask far = ge(x, MILLS_END);
     if (any(far)) {
         vec reciprocal = 1.0 / x;

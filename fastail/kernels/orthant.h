@@ -95,11 +95,17 @@ OUTLINE orthant orthant_limit(dd h, dd k, vec rho)
 /* K(h, g_h) and K(k, g_k), for limits that are not negative. */
 INLINE void wedge_pair(vec h, vec g_h, vec mills_h, vec k, vec g_k, vec mills_k, vec square, vec K[2])
 {
-    vec radius = vsqrt(square), scale = 1.0 / wedge_denominator(radius, square);
-    vec tangent[2] = {half_tangent(h, g_h, radius), half_tangent(k, g_k, radius)};
-    wedge_numerators(radius, 2, tangent, K);
-    K[0] *= scale;
-    K[1] *= scale;
+    /* One division serves for four. Their product stays in range up to HUGE_LIMIT. */
+    vec radius = vsqrt(square), shifted = radius + WEDGE_SHIFT;
+    vec denominator = wedge_denominator(radius, square), radial_product = shifted * denominator;
+    vec run_h = radius + vmax(h, g_h), run_k = radius + vmax(k, g_k), runs = run_h * run_k;
+    vec inverse = 1.0 / (radial_product * runs);
+    vec over_runs = inverse * radial_product, over_radial = inverse * runs;
+
+    vec tangent[2] = {vmin(h, g_h) * run_k * over_runs, vmin(k, g_k) * run_h * over_runs};
+    wedge_numerator_pair(wedge_place_at(WEDGE_SCALE * denominator * over_radial), tangent, K);
+    K[0] *= shifted * over_radial;
+    K[1] *= shifted * over_radial;
     mask wide_h = lt(g_h, h), wide_k = lt(g_k, k);
     if (any(wide_h))
         K[0] = where(wide_h, vfma(mills_h, mills(vmin(g_h, h)), -K[0]), K[0]);

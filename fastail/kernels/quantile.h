@@ -47,21 +47,24 @@ OUTLINE dd far_decay(dd depth)
 /* s^2/2 for depth >= 0. The first cell is centred on 0, so small values stay relatively right. */
 INLINE dd decay_at_depth(dd depth)
 {
+    enum { CENTRE, SLOPE, VALUE, VALUE_LOW, BEND };
     cell c = octave_cell(vfma(depth.hi, 4, 2), 1);
-    dd x = ordered_sum(depth.hi - lookup(QUANTILE_CENTRE, c), depth.lo);
-    dd line = dd_scale(x, lookup(QUANTILE_SLOPE, c));
-    dd sum = ordered_sum(lookup(QUANTILE_VALUE[0], c), line.hi);
-    vec rest = (sum.lo + line.lo) + lookup(QUANTILE_VALUE[1], c);
-    dd decay = ordered_sum(sum.hi, vfma(x.hi, piecewise(QUANTILE_REST, c, x.hi), rest));
+    dd x = ordered_sum(depth.hi - lookup(QUANTILE, CENTRE, c), depth.lo);
+    dd line = dd_scale(x, lookup(QUANTILE, SLOPE, c));
+    dd sum = ordered_sum(lookup(QUANTILE, VALUE, c), line.hi);
+    vec rest = (sum.lo + line.lo) + lookup(QUANTILE, VALUE_LOW, c);
+    vec bend = piecewise(QUANTILE, BEND, COUNT(QUANTILE) - BEND, c, x.hi);
+    dd decay = ordered_sum(sum.hi, vfma(x.hi, bend, rest));
     mask far = ge(depth.hi, QUANTILE_END);
     if (any(far))
         decay = dd_where(far, far_decay(depth), decay);
     return decay;
 }
 
-/* s^2/2 to a relative 1e-18: one Newton step from s, on Taylor's series of erf in double-double. */
-OUTLINE dd refine_decay(vec s, dd depth)
+/* s^2/2 to a relative 1e-18: one Newton step, on Taylor's series of erf in double-double. */
+OUTLINE dd refine_decay(dd rough, dd depth)
 {
+    vec s = threshold_of(rough);
     dd decay = half_square(dd_of(s)), sum = dd_of(splat(0));
     for (int n = COUNT(ERF_SERIES) - 1; n >= 0; n--)
         sum = dd_add(dd_multiply(sum, decay), dd_constant(ERF_SERIES[n]));
@@ -76,7 +79,7 @@ OUTLINE dd quantile_at_depth(dd depth, mask lower, mask refine)
     dd decay = decay_at_depth(depth);
     refine = both(refine, both(gt(depth.hi, 0x1p-40), lt(depth.hi, REFINABLE_DEPTH)));
     if (any(refine))
-        decay = dd_where(refine, refine_decay(threshold_of(decay), depth), decay);
+        decay = dd_where(refine, refine_decay(decay, depth), decay);
     dd half = dd_sqrt(dd_halve(decay));
     dd s = ordered_sum(2.0 * half.hi, 2.0 * half.lo);
     s = dd_where(lt(half.hi, INF), s, dd_of(half.hi));

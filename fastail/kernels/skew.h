@@ -48,8 +48,8 @@ OUTLINE skew_tails skew_tails_at(vec x, dd shape)
     vec drop_h = dd_exp(dd_negate(decay_h)), drop_g = dd_exp(dd_negate(decay_g));
 
     ray edge = narrower_ray(shape.hi);
-    vec radius = vmax(h, g) * edge.secant, wedge;
-    wedge_numerators(radius, 1, &edge.tangent, &wedge);
+    vec radius = vmax(h, g) * edge.secant;
+    vec wedge = wedge_numerator(wedge_place_of(radius), edge.tangent, NULL);
     wedge /= wedge_denominator(radius, 2.0 * decay.hi);
     wedge = where(lt(vabs(shape.hi), 1), vfma(mills_h, mills_g, -wedge), wedge);
     /* Where the factor underflows, the decay alone gives the logarithm to the last digit. */

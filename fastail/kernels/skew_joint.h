@@ -127,7 +127,7 @@ OUTLINE vec skew_tail_dependence_at(vec rho, vec theta, level l, bool logarithm)
     mask normal = both(either(eq(theta, 0), eq(vabs(rho), 1)), is_number(theta));
     if (any(normal)) {
         correlation c = correlation_of(rho);
-        value = where(normal, tail_dependence_at(&c, &l, logarithm), value);
+        value = where(normal, tail_dependence_at(&c, &l, NULL, logarithm), value);
     }
     return value;
 }

@@ -11,28 +11,34 @@
 /* The error of s^2/2 is multiplied by a^2. Above this (rho < -0.992) it is refined, unless
    lambda underflows, which it does beyond REFINABLE_DEPTH. */
 #define STEEP_SLOPE_SQUARED 256.0
-/* Above this s, log lambda is -a^2 s^2/2 to the last digit. */
-#define HUGE_THRESHOLD 1e50
+/* Above this s^2/2, log lambda is -a^2 s^2/2 to the last digit. */
+#define HUGE_DECAY 1e100
 
 /* A level, mirrored to s >= 0. */
 typedef struct {
-    vec s, mills;
-    dd decay;   /* s^2/2 */
-    dd depth;   /* -log 2Q(s); infinite if s was given, and needs no refining */
-    vec excess; /* 2q - 1 where that is positive, which marks a mirrored level; else not positive */
+    dd decay;          /* s^2/2 */
+    vec inverse_mills; /* 1 / mills(s) */
+    dd depth;          /* -log 2Q(s); infinite if s was given, and needs no refining */
+    vec excess;        /* 2q - 1 for a mirrored level, and otherwise not positive */
 } level;
 
 typedef struct {
     vec rho;
     dd slope_squared;
-    ray edge;
+    vec sine, tangent; /* sin theta and tan(theta/2), where cos 2 theta = |rho| */
 } correlation;
+
+OUTLINE vec inverse_mills_at(vec s) { return 1.0 / mills(s); }
 
 INLINE level level_at_depth(dd depth, vec excess)
 {
-    dd decay = decay_at_depth(depth);
-    vec s = threshold_of(decay);
-    return (level){s, mills(s), decay, depth, excess};
+    /* q = mills(s) exp(-s^2/2) gives mills(s) without s, until the exponents grow too large. */
+    dd decay = decay_at_depth(depth), gap = ordered_sum(depth.hi, -decay.hi);
+    vec inverse_mills = 2.0 * moderate_exp((dd){gap.hi, gap.lo + (depth.lo - decay.lo)});
+    mask far = gt(depth.hi, 1e9);
+    if (any(far))
+        inverse_mills = where(far, inverse_mills_at(threshold_of(decay)), inverse_mills);
+    return (level){decay, inverse_mills, depth, excess};
 }
 
 /* Each of these gives a NaN level for an argument outside its range. */
@@ -70,39 +76,48 @@ INLINE level level_of_s(vec s)
         vec inside = normal_interval(dd_of(-limit), dd_of(limit), 2.0 * limit).factor;
         excess = where(mirrored, inside, 0);
     }
-    return (level){size, mills(size), half_square(dd_of(size)), dd_of(splat(INF)), excess};
+    return (level){half_square(dd_of(size)), inverse_mills_at(size), dd_of(splat(INF)), excess};
 }
 
 INLINE correlation correlation_of(vec rho)
 {
     dd square = dd_divide(ordered_sum(splat(1), -rho), ordered_sum(splat(1), rho));
-    vec rounded = square.hi + square.lo;
-    return (correlation){rho, square, ray_of(vsqrt(rounded), rounded)};
+    vec sine = vsqrt(vfma(vabs(rho), -0.5, 0.5)), cosine = vsqrt(vfma(vabs(rho), 0.5, 0.5));
+    return (correlation){rho, square, sine, sine / (1.0 + cosine)};
 }
 
-/* lambda for rho = -1, for s beyond HUGE_THRESHOLD, and for bad input. */
-OUTLINE scaled tail_limit(vec rho, vec slope_squared, vec s)
+/* lambda for rho = -1 or 1, beyond HUGE_DECAY, and for bad input. */
+OUTLINE scaled tail_limit(vec rho, vec slope_squared, vec level_decay, vec inverse_mills)
 {
-    vec decay = where(eq(rho, -1), INF, where(eq(rho, 1), 0, 0.5 * s * slope_squared * s));
-    mask valid = both(le(vabs(rho), 1), is_number(s));
+    vec s = INV_SQRT_2PI * inverse_mills; /* in case its square has overflowed */
+    vec decay = where(lt(level_decay, INF), slope_squared * level_decay, 0.5 * s * slope_squared * s);
+    decay = where(eq(rho, -1), INF, where(eq(rho, 1), 0, decay));
+    mask valid = both(le(vabs(rho), 1), is_number(level_decay));
     return (scaled){where(valid, 1, NOT_A_NUMBER), dd_of(decay)};
 }
 
-/* lambda at the mirrored level, s >= 0. */
-INLINE scaled upper_tail_dependence(const correlation *c, const level *l)
+/* lambda at the mirrored level, s >= 0. `fixed` is null, or holds the correlation's angle. */
+INLINE scaled upper_tail_dependence(const correlation *c, const level *l, const fixed_angle *fixed)
 {
     dd level_decay = l->decay;
     mask steep = both(gt(c->slope_squared.hi, STEEP_SLOPE_SQUARED), lt(l->depth.hi, REFINABLE_DEPTH));
     if (any(steep))
-        level_decay = dd_where(steep, refine_decay(l->s, l->depth), level_decay);
+        level_decay = dd_where(steep, refine_decay(l->decay, l->depth), level_decay);
 
     dd decay = dd_multiply(c->slope_squared, level_decay);
-    vec radius_squared = 2.0 * (decay.hi + (level_decay.hi + decay.lo));
-    scaled result = {2.0 * wedge_over_tail(l->s, l->mills, c->edge, radius_squared), decay};
+    vec square = 2.0 * (decay.hi + (level_decay.hi + decay.lo)), radius = vsqrt(square);
+    wedge_place at = wedge_place_of(radius);
+    vec scale = l->inverse_mills / wedge_denominator(radius, square);
+    mask wide = gt(c->rho, 0);
+    vec mills_g = any(wide) ? mills(where(wide, radius * c->sine, 0)) : radius;
+    vec narrow = wedge_numerator(at, c->tangent, fixed) * scale;
+    scaled result = {2.0 * where(wide, mills_g - narrow, narrow), decay};
 
-    mask usual = both(lt(vabs(c->rho), 1), lt(l->s, HUGE_THRESHOLD));
-    if (!all(usual))
-        result = scaled_where(usual, result, tail_limit(c->rho, c->slope_squared.hi, l->s));
+    mask usual = both(lt(vabs(c->rho), 1), lt(l->decay.hi, HUGE_DECAY));
+    if (!all(usual)) {
+        scaled limit = tail_limit(c->rho, c->slope_squared.hi, l->decay.hi, l->inverse_mills);
+        result = scaled_where(usual, result, limit);
+    }
     return result;
 }
 
@@ -112,9 +127,10 @@ OUTLINE vec unmirror(scaled mirrored, vec excess)
     return vfma(1.0 - excess, scaled_value(mirrored), 2.0 * excess) / (1.0 + excess);
 }
 
-INLINE vec tail_dependence_at(const correlation *c, const level *l, bool logarithm)
+INLINE vec tail_dependence_at(const correlation *c, const level *l, const fixed_angle *fixed,
+                              bool logarithm)
 {
-    scaled result = upper_tail_dependence(c, l);
+    scaled result = upper_tail_dependence(c, l, fixed);
     mask mirrored = gt(l->excess, 0);
     if (any(mirrored))
         result = scaled_where(mirrored, scaled_of(unmirror(result, l->excess)), result);

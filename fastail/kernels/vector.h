@@ -24,8 +24,10 @@
 #define INF ((double)INFINITY)
 #define NOT_A_NUMBER ((double)NAN)
 
-/* Entries in a row of a look-up table. */
+/* A look-up table holds a number for each of 16 cells in each row. Its rows are written in pairs,
+   with TWO_ROWS, so that a target may store them in an order of its own. */
 #define CELLS 16
+typedef double table_row[CELLS];
 
 #if defined(FASTAIL_TARGET_AVX512)
 #define TARGETED(name) name##_avx512
@@ -42,6 +44,12 @@
 #else
 #define TARGETED(name) name##_scalar
 #include "vector/scalar.h"
+#endif
+
+#ifndef TWO_ROWS
+#define TWO_ROWS(a0, a1, a2, a3, a4, a5, a6, a7, a8, a9, aa, ab, ac, ad, ae, af, ...) \
+    {a0, a1, a2, a3, a4, a5, a6, a7, a8, a9, aa, ab, ac, ad, ae, af}, {__VA_ARGS__}
+#define TABLE_ENTRY(table, n, cell) (table)[n][cell]
 #endif
 
 #define LANES (PARTS * PART_LANES)
@@ -122,7 +130,11 @@ INLINE cell cell_of(bits low_bits)
     return r;
 }
 
-INLINE vec lookup(const double row[CELLS], cell c) { RETURN_VEC(part_lookup(row, c.of[i])); }
+INLINE vec lookup(const table_row *table, int n, cell c)
+{
+    part_row row = part_row_of(table, n);
+    RETURN_VEC(part_pick(row, c.of[i]));
+}
 
 INLINE vec load(const double *source)
 {

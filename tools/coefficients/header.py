@@ -36,9 +36,17 @@ class Header:
     def define(self, name: str, value: Any) -> None:
         self.text += f"#define {name} {value if isinstance(value, str) else _literal(value)}\n"
 
+    def table(self, name: str, cells: Sequence[Sequence[mpf]]) -> None:
+        """A look-up table, from the entries of each of its 16 cells."""
+        rows = transpose(cells)
+        rows += [[0.0] * 16] * (len(rows) % 2)
+        pairs = [rows[n] + rows[n + 1] for n in range(0, len(rows), 2)]
+        body = ",\n".join(_wrap(pair, "    TWO_ROWS(", " " * 8) + ")" for pair in pairs)
+        self.text += f"static const _Alignas(64) table_row {name}[] = {{\n{body}}};\n"
+
     def array(self, name: str, values: Sequence[Any]) -> None:
         if isinstance(values[0], list):
-            declaration = f"_Alignas(64) double {name}[{len(values)}][{len(values[0])}]"
+            declaration = f"double {name}[{len(values)}][{len(values[0])}]"
             body = ",\n".join(_wrap(row, "    {", "     ") + "}" for row in values)
         else:
             declaration = (

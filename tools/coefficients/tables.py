@@ -44,8 +44,7 @@ def elementary() -> Header:
     reciprocals = [mpf(1 if a < 1 < b else float(2 / (a + b))) for a, b in cells]
     header.note("1/c, and log c in two parts, for each cell of the mantissa.")
     header.define("LOG_FIRST_MANTISSA", hex(first))
-    header.array("LOG_RECIPROCAL", reciprocals)
-    header.array("LOG_CENTRE", transpose([split(-mp.log(r), 2.0**-40) for r in reciprocals]))
+    header.table("LOG_CELLS", [[r, *split(-mp.log(r), 2.0**-40)] for r in reciprocals])
 
     series, error = fit(lambda r: -2 * mp.hyp2f1(1, 3, 4, -r) / 3, -1 / 32, 1 / 32, 9)
     header.note("(log(1 + r) - r + r^2/2) / (-r^3/2) for |r| <= 1/32.", error)
@@ -57,19 +56,17 @@ def _piecewise(
     header: Header, name: str, text: str, function: Function, start: int, terms: int
 ) -> None:
     """Fit a function on the quarter octaves of x - start + 2."""
-    centres, rows, worst = [], [], mpf(0)
+    rows, worst = [], mpf(0)
     for low, high in octave_cells(2, 4):
         low, high = low + start, high + start
         centre = mpf(0) if low == 0 else (low + high) / 2
         row, error = fit(lambda x, c=centre: function(c + x), low - centre, high - centre, terms)
-        centres.append(centre)
-        rows.append(row)
+        rows.append([centre, *row])
         worst = max(worst, error / function(high))
     header.note(f"{text} for {start} <= x < {start + 30}, about each cell's centre.", worst)
     # Just short of the last edge, which x + 2 may round up to.
     header.define(f"{name}_END", start + 29.99)
-    header.array(f"{name}_CENTRE", centres)
-    header.array(name, transpose(rows))
+    header.table(name, rows)
 
 
 def normal() -> Header:
@@ -79,7 +76,7 @@ def normal() -> Header:
     header.define("INV_SQRT_2PI", 1 / mp.sqrt(2 * mp.pi))
     header.define("INV_2PI", 1 / (2 * mp.pi))
     header.define("LOG_PI", mp.log(mp.pi))
-    _piecewise(header, "MILLS", "Q(x) exp(x^2/2)", mills, 0, 14)
+    _piecewise(header, "MILLS", "Q(x) exp(x^2/2)", mills, 0, 15)
     series, error = fit(lambda y: mills(y**-0.5) * y**-0.5, 0, 1 / 899, 6)
     header.note("x Q(x) exp(x^2/2) in powers of 1/x^2, beyond the table.", error)
     header.array("MILLS_FAR", series)
@@ -100,8 +97,8 @@ def _decay(depth: mpf) -> mpf:
 
 
 def quantile() -> Header:
-    terms = 18
-    centres, rows, worst = [], [], mpf(0)
+    terms = 17
+    rows, worst = [], mpf(0)
     for low, high in octave_cells(0.5, 2):
         if low == 0:
             centre = mpf(0)
@@ -110,22 +107,18 @@ def quantile() -> Header:
         else:
             centre = (low + high) / 2
             row, error = fit(lambda x, c=centre: _decay(c + x), low - centre, high - centre, terms)
-        centres.append(centre)
-        rows.append([*split(row[0]), *split(row[1]), *row[2:]])
+        slope, slope_low = split(row[1])
+        rows.append([centre, slope, *split(row[0]), slope_low, *row[2:]])
         worst = max(worst, error)
-    columns = transpose(rows)
 
     header = Header()
     header.note(
-        "s^2/2 = VALUE + x (SLOPE + REST(x)) at the depth CENTRE + x, on the half octaves of "
+        "s^2/2 = VALUE + x (SLOPE + BEND(x)) at the depth CENTRE + x, on the half octaves of "
         "depth + 1/2.",
         worst,
     )
     header.define("QUANTILE_END", 127.49)
-    header.array("QUANTILE_CENTRE", centres)
-    header.array("QUANTILE_VALUE", columns[:2])
-    header.array("QUANTILE_SLOPE", columns[2])
-    header.array("QUANTILE_REST", columns[3:])
+    header.table("QUANTILE", rows)
     header.note("erf(s / sqrt 2) / s in powers of s^2/2, in two parts, for s <= 2.5.")
     scale = mp.sqrt(2 / mp.pi)
     series = [scale * (-1) ** n / (mp.factorial(n) * (2 * n + 1)) for n in range(33)]
@@ -143,20 +136,27 @@ def _wedge_in_angle(radius: mpf, reach: mpf, count: int) -> list[mpf]:
 
 
 def wedge() -> Header:
-    shift, scale, negligible = 3.0, 47.75, 6e-18
+    shift, scale, negligible = 4.0, 63.68, 1.1e-16
     reach = mp.tan(mp.pi / 8) ** 2
     half = mpf(0.5)
     in_angle = partial(_wedge_in_angle, reach=reach, count=16)
-    # series[cell][power of x²][power of the offset]
+    # series[cell][degree in the offset][degree in x²]
     series = []
     for cell in range(16):
         radii = [scale / (cell + half + x) - shift for x in nodes(-half, half, 12)]
-        series.append([chebyshev(row) for row in transpose([in_angle(r) for r in radii])])
+        by_angle = transpose([in_angle(radius) for radius in radii])
+        series.append(transpose([chebyshev(row) for row in by_angle]))
 
-    kept = [(j, n) for one in series for j, row in enumerate(one) for n, c in enumerate(row)
-            if abs(c) > negligible]  # fmt: skip
-    powers = 1 + max(j for j, _ in kept)
-    terms = [1 + max(n for j, n in kept if j >= power) for power in range(powers)]
+    kept = {
+        (n, j)
+        for one in series
+        for n, row in enumerate(one)
+        for j, c in enumerate(row)
+        if abs(c / one[0][0]) > negligible
+    }
+    powers = 1 + max(n for n, _ in kept)
+    # Look-ups come in pairs, so an even count costs nothing.
+    terms = [2 + max(j for n, j in kept if n >= power) // 2 * 2 for power in range(powers)]
 
     cells, worst = [], mpf(0)
     for one in series:
@@ -164,29 +164,30 @@ def wedge() -> Header:
         dropped = [c for row, size in zip(one, sizes, strict=True) for c in row[size:]]
         worst = max(worst, mp.fsum(dropped, absolute=True) / one[0][0])
         rows = [
-            monomials(one[j][: terms[j]], -half, half) + [mpf(0)] * (terms[0] - terms[j])
-            for j in range(powers)
+            monomials(one[n][: terms[n]], 0, reach) + [mpf(0)] * (terms[0] - terms[n])
+            for n in range(powers)
         ]
-        rows = transpose([monomials(column, 0, reach) for column in transpose(rows)])
+        rows = transpose([monomials(column, -half, half) for column in transpose(rows)])
         cells.append([c for row, size in zip(rows, terms, strict=True) for c in row[:size]])
 
     header = Header()
     header.note(
         "K (R^2 + 1.5 R + 1) / x for x <= tan(pi/8) and any R. The cell and the offset are the "
         "nearest integer to SCALE / (R + SHIFT) - 1/2 and the remainder. The coefficient of "
-        "x^(2j) is a polynomial of TERMS[j] terms in the offset.",
+        "offset^n is a polynomial in x^2 of TERMS[n] terms, from row START[n] on.",
         worst,
     )
     header.define("WEDGE_SHIFT", shift)
     header.define("WEDGE_SCALE", scale)
     header.array("WEDGE_TERMS", terms)
-    header.array("WEDGE", transpose(cells))
+    header.array("WEDGE_START", [sum(terms[:n]) for n in range(powers)])
+    header.table("WEDGE", cells)
     return header
 
 
 def narrow() -> Header:
     header = Header()
-    _piecewise(header, "RADIAL", "G(x) / 2 pi", radial, -2, 16)
+    _piecewise(header, "RADIAL", "G(x) / 2 pi", radial, -2, 17)
     series, error = fit(lambda y: radial(y**-0.5) / y, 0, 1 / 783, 7)
     header.note("x^2 G(x) / 2 pi in powers of 1/x^2, beyond the table.", error)
     header.array("RADIAL_FAR", series)

@@ -92,20 +92,28 @@ static const kernel SCALAR[] = {
 
 static bool always(void) { return true; }
 
+#ifdef FASTAIL_PUBLIC_ONLY
+#define GRID(target) NULL
+#else
+#define GRID(target) fastail_tail_grid_##target
+grid_function GRID(avx512), GRID(avx2), GRID(neon), GRID(scalar);
+#endif
+
 typedef struct {
     const char *name;
     bool (*is_supported)(void);
     const kernel *kernels;
+    grid_function *tail_grid;
 } instruction_set;
 
 static const instruction_set BEST_FIRST[] = {
 #if defined(__x86_64__)
-    {"avx512", has_avx512, AVX512},
-    {"avx2", has_avx2, AVX2},
+    {"avx512", has_avx512, AVX512, GRID(avx512)},
+    {"avx2", has_avx2, AVX2, GRID(avx2)},
 #elif defined(__aarch64__)
-    {"neon", always, NEON},
+    {"neon", always, NEON, GRID(neon)},
 #endif
-    {"scalar", always, SCALAR},
+    {"scalar", always, SCALAR, GRID(scalar)},
 };
 
 static const instruction_set *available(int i)
@@ -143,6 +151,7 @@ static inline const instruction_set *chosen(void)
 }
 
 const kernel *fastail_kernels(void) { return chosen()->kernels; }
+void fastail_fill_grid(const grid *g) { chosen()->tail_grid(g); }
 const char *fastail_chosen_isa(void) { return chosen()->name; }
 const char *fastail_available_isa(int i) { return available(i) ? available(i)->name : NULL; }
 

@@ -1,4 +1,4 @@
-/* One register of AVX2 with FMA. Look-ups blend four broadcasts, which beats the gather. */
+/* One register of AVX2 with FMA. */
 #include <immintrin.h>
 
 #define PART_LANES 4
@@ -26,13 +26,28 @@ INLINE part part_where(part_mask m, part a, part b) { return _mm256_blendv_pd(b,
 
 INLINE part_cell part_cell_of(part low_bits)
 {
-    __m256i cell = (__m256i)low_bits & (CELLS - 1);
-    return (part_cell){{(size_t)cell[0], (size_t)cell[1], (size_t)cell[2], (size_t)cell[3]}};
+    __m256i twice = ((__m256i)low_bits & (CELLS - 1)) << 1;
+    return (part_cell){{(size_t)twice[0], (size_t)twice[1], (size_t)twice[2], (size_t)twice[3]}};
 }
 
-INLINE part part_lookup(const double *row, part_cell cell)
+/* Two rows are stored interleaved, so that the same four loads serve both. This beats the gather. */
+#define TWO_ROWS(a0, a1, a2, a3, a4, a5, a6, a7, a8, a9, aa, ab, ac, ad, ae, af, \
+                 b0, b1, b2, b3, b4, b5, b6, b7, b8, b9, ba, bb, bc, bd, be, bf) \
+    {a0, b0, a1, b1, a2, b2, a3, b3, a4, b4, a5, b5, a6, b6, a7, b7},            \
+    {a8, b8, a9, b9, aa, ba, ab, bb, ac, bc, ad, bd, ae, be, af, bf}
+
+#define TABLE_ENTRY(table, n, cell) (table)[((n) & ~1) + (cell) / 8][2 * ((cell) % 8) + ((n) & 1)]
+
+typedef struct { const double *pairs; bool second; } part_row;
+
+INLINE part_row part_row_of(const table_row *table, int n)
 {
-    part low = _mm256_blend_pd(part_splat(row[cell.lane[0]]), part_splat(row[cell.lane[1]]), 2);
-    part high = _mm256_blend_pd(part_splat(row[cell.lane[2]]), part_splat(row[cell.lane[3]]), 8);
-    return _mm256_blend_pd(low, high, 12);
+    return (part_row){(const double *)(table + (n & ~1)), n & 1};
+}
+
+INLINE part part_pick(part_row row, part_cell cell)
+{
+    part even = _mm256_loadu2_m128d(row.pairs + cell.lane[2], row.pairs + cell.lane[0]);
+    part odd = _mm256_loadu2_m128d(row.pairs + cell.lane[3], row.pairs + cell.lane[1]);
+    return row.second ? _mm256_unpackhi_pd(even, odd) : _mm256_unpacklo_pd(even, odd);
 }

@@ -3,7 +3,7 @@
 
 #define PART_LANES 8
 #ifndef PARTS
-#define PARTS 4
+#define PARTS 2
 #endif
 
 typedef __m512d part;
@@ -25,7 +25,17 @@ INLINE bool part_any(part_mask a) { return a != 0; }
 INLINE part part_where(part_mask m, part a, part b) { return _mm512_mask_blend_pd(m, b, a); }
 INLINE part_cell part_cell_of(part low_bits) { return _mm512_castpd_si512(low_bits); }
 
-INLINE part part_lookup(const double *row, part_cell cell)
+typedef struct { part low, high; } part_row;
+
+INLINE part_row part_row_of(const table_row *table, int n)
 {
-    return _mm512_permutex2var_pd(_mm512_loadu_pd(row), cell, _mm512_loadu_pd(row + 8));
+    part_row row = {_mm512_load_pd(table[n]), _mm512_load_pd(table[n] + 8)};
+    /* Loads are the bottleneck: this keeps the row in registers, where the parts share it. */
+    __asm__ volatile("" : "+v"(row.low), "+v"(row.high));
+    return row;
+}
+
+INLINE part part_pick(part_row row, part_cell cell)
+{
+    return _mm512_permutex2var_pd(row.low, cell, row.high);
 }

@@ -30,7 +30,11 @@ INLINE part_cell part_cell_of(part low_bits)
     return (part_cell){{cell[0] % CELLS, cell[1] % CELLS}};
 }
 
-INLINE part part_lookup(const double *row, part_cell cell)
+typedef const double *part_row;
+
+INLINE part_row part_row_of(const table_row *table, int n) { return table[n]; }
+
+INLINE part part_pick(part_row row, part_cell cell)
 {
     return vcombine_f64(vld1_f64(row + cell.lane[0]), vld1_f64(row + cell.lane[1]));
 }

@@ -6,6 +6,7 @@
 typedef double part;
 typedef bool part_mask;
 typedef size_t part_cell;
+typedef const double *part_row;
 
 INLINE part part_splat(double x) { return x; }
 INLINE part part_fma(part a, part b, part c) { return __builtin_fma(a, b, c); }
@@ -20,7 +21,8 @@ INLINE part_mask part_either(part_mask a, part_mask b) { return a || b; }
 INLINE part_mask part_invert(part_mask a) { return !a; }
 INLINE bool part_any(part_mask a) { return a; }
 INLINE part part_where(part_mask m, part a, part b) { return m ? a : b; }
-INLINE part part_lookup(const double *row, part_cell cell) { return row[cell]; }
+INLINE part_row part_row_of(const table_row *table, int n) { return table[n]; }
+INLINE part part_pick(part_row row, part_cell cell) { return row[cell]; }
 
 INLINE part_cell part_cell_of(part low_bits)
 {
