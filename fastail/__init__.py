@@ -8,6 +8,7 @@ from ._conventions import DomainError, PrecisionWarning
 from ._tail import implied_correlation, tail_dependence
 
 if _typing.TYPE_CHECKING:
+    from ._config import get_include, show_config
     from .mp import PrecisionError
 
 __version__ = "0.1.0"
@@ -21,7 +22,9 @@ __all__ = [
     "bvn_pdf",
     "bvn_rectangle",
     "bvn_sf",
+    "get_include",
     "implied_correlation",
+    "show_config",
     "tail_dependence",
 ]
 

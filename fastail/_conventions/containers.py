@@ -162,7 +162,7 @@ def _pandas(evaluation: Evaluation, values: list[Any], own: list[int], out: Any)
     nullable = [d for d in dtypes if getattr(d, "na_value", None) is pd.NA]
     names = {getattr(x, "name", None) for x in objects}
     name = names.pop() if len(names) == 1 else None
-    nulls: Any = False
+    nulls: Any = any(value is pd.NA for value in values)
     for i, x in zip(own, objects, strict=True):
         values[i] = _from_pandas(x)
         if nullable:

@@ -32,16 +32,18 @@ class DomainError(ValueError):
     __module__ = "fastail"
 
     def __init__(
-        self, argument: str, requirement: str, value: Any, index: Sequence[Any] = ()
+        self, argument: str, requirement: str = "", value: Any = None, index: Sequence[Any] = ()
     ) -> None:
-        super().__init__(argument, requirement, value, index)
         self.argument = argument
         self.requirement = requirement
         self.value = value
         self.index = tuple(int(i) for i in index)
         self.place = ""  # What a container adds to the index, such as a pandas label.
+        super().__init__(str(self))
 
     def __str__(self) -> str:
+        if not self.requirement:  # Polars raises an error anew from its message alone.
+            return self.argument
         message = f"{self.argument} {self.requirement}, got {show(self.value)}"
         if self.index:
             message += f" at index {self.index[0] if len(self.index) == 1 else self.index}"

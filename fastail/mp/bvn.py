@@ -21,7 +21,10 @@ def sf(h: mpf, k: mpf, rho: mpf) -> mpf:
     if rho == 0:
         return normal.sf(h) * normal.sf(k)
     least = normal.interval(h, negated(k))
-    return least if rho == -1 else least + plackett.integral(h, k, rho)
+    # The integral adds at most the smallest of the four tails.
+    if rho == -1 or normal.pdf(max(h, k, negated(h), negated(k))) < mp.eps * least:
+        return least
+    return least + plackett.integral(h, k, rho)
 
 
 @stable
@@ -80,10 +83,10 @@ def log_cdf_grad(h: mpf, k: mpf, rho: mpf) -> tuple[mpf, ...]:
     value = cdf(h, k, rho)
     if value:
         return tuple(derivative / value for derivative in cdf_grad(h, k, rho))
-    if rho < 0 or h == k:
+    other = max(h, k)
+    if (rho < 0 and other < inf) or rho == -1 or h == k:
         return inf, inf, inf if rho < 1 else mpf(0)
     # One limit is -inf. The other then binds only if the two are independent.
-    other = max(h, k)
     slope = normal.pdf(other) / normal.cdf(other) if rho == 0 else mpf(0)
     by_rho = inf if slope else mpf(0)
     return (inf, slope, by_rho) if h < k else (slope, inf, by_rho)
@@ -126,9 +129,7 @@ def _correlation(h: mpf, k: mpf, above_least: mpf, above_product: mpf, below_mos
         return linear
     # The root is found to an absolute error, so a small one needs more digits.
     with mp.extraprec(10 + max(0, -mpmath.mag(linear))):
-        if above_product < 0:
-            return plackett.inverse(h, k, above_least)
-        return -plackett.inverse(h, negated(k), below_most)
+        return plackett.inverse(h, k, above_least, below_most)
 
 
 @stable

@@ -58,14 +58,21 @@ def _integral(a: mpf, b: mpf, end: mpf) -> mpf:
     return factor * integrate_peak(integrand, -mpmath.inf, reach, zero, width)
 
 
-def inverse(h: mpf, k: mpf, target: mpf) -> mpf:
-    """The ρ in (-1, 0] at which `integral` equals `target`."""
-    bits = exponent_bits(h * h + k * k + abs(mpmath.log(target)))
+def _least_log_z(a: mpf, b: mpf, target: mpf) -> mpf:
+    """The integral is below both exp(-(A + B)/2) z and exp(-(A + B)/2 - A/(2 z²))."""
+    deficit = -mpmath.log(target) - (a + b) / 2
+    return max(-deficit, mpmath.log(a / deficit / 2) / 2)
+
+
+def inverse(h: mpf, k: mpf, target: mpf, rest: mpf) -> mpf:
+    """The ρ at which `integral` is `target`, and the integral from ρ to 1 is `rest`."""
+    bits = exponent_bits(h * h + k * k + abs(mpmath.log(min(target, rest))))
     with mp.extraprec(bits):
         a, b = (h + k) ** 2 / 4, (h - k) ** 2 / 4
-        # The integral is below both exp(-(A + B)/2) z and exp(-(A + B)/2 - A/(2 z²)).
-        deficit = -mpmath.log(target) - (a + b) / 2
-        low = max(-deficit, mpmath.log(a / deficit / 2) / 2)
+        sign = 1
+        if rest < target:  # The smaller part has the digits. Mirroring ρ swaps A and B.
+            sign, a, b, target, rest = -1, b, a, rest, target
+        low, high = _least_log_z(a, b, target), -_least_log_z(b, a, rest)
 
     def residual(log_z: mpf) -> tuple[mpf, mpf]:
         """Concave in log z, so Newton's method is monotone from below."""
@@ -77,5 +84,5 @@ def inverse(h: mpf, k: mpf, target: mpf) -> mpf:
         return mpmath.log(value / target), slope / value
 
     with mp.workprec(48):
-        start = solve(residual, low - 1, 1, low, floor=mpf(1))
-    return mpmath.tanh(solve(residual, low - 1, 1, start, floor=mpf(1)))
+        start = solve(residual, low - 1, high + 1, low, floor=mpf(1))
+    return sign * mpmath.tanh(solve(residual, low - 1, high + 1, start, floor=mpf(1)))

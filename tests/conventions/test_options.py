@@ -1,0 +1,163 @@
+"""Levels, exact numbers, bad input, dps= and out=, through the public functions."""
+
+import subprocess
+import sys
+import tracemalloc
+from decimal import Decimal
+from fractions import Fraction
+
+import mpmath
+import numpy as np
+import pytest
+from helpers import relative_error
+
+import fastail
+from fastail import bvn_cdf, tail_dependence, ufuncs
+
+
+@pytest.mark.parametrize(("level", "got"), [({}, "none"), ({"t": 0.9, "s": 1}, "t and s")])
+def test_exactly_one_level(level, got):
+    with pytest.raises(ValueError, match=f"exactly one of t, q, log_q or s; got {got}$"):
+        tail_dependence(0.5, **level)
+
+
+@pytest.mark.parametrize("t", [1.0, np.float32(1), [0.5, 1.0], ["0.5", 1.0], np.ones(70_000)])
+@pytest.mark.parametrize("options", [{}, {"errors": "nan"}, {"out": np.empty((2, 35_000, 2))}])
+def test_a_float_t_of_one_warns_once_at_the_caller(t, options):
+    if "out" in options and np.size(t) > 2:
+        t = t.reshape(35_000, 2)
+    with pytest.warns(fastail.PrecisionWarning, match="q=") as caught:
+        assert np.ravel(tail_dependence(0.5, t, **options))[-1] == 0
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("t", ["1", 1, Fraction(1), [0, 1]])
+def test_an_exact_one_does_not_warn(t):
+    assert np.ravel(tail_dependence(0.5, t))[-1] == 0
+
+
+def test_exact_kinds_agree():
+    true = float(tail_dependence(0.5, q="1e-20", dps=30))
+    with mpmath.workdps(60):
+        close = 1 - mpmath.mpf("1e-20")
+    nines = "0.99999999999999999999"
+    kinds = [nines, f" {nines}\n", nines.encode(), Decimal(nines), Fraction(nines), close]
+    assert [tail_dependence(0.5, t) for t in kinds] == [true] * 6
+    mixed = tail_dependence(0.5, [0.1, nines, None, "nan"])
+    np.testing.assert_array_equal(mixed, [tail_dependence(0.5, 0.1), true, np.nan, np.nan])
+
+
+def test_a_correlation_beyond_doubles():
+    rho = "0." + "9" * 40  # P(X > 0, Y < 0) = acos(ρ)/2π
+    assert relative_error(bvn_cdf(0, 0, "-" + rho), np.sqrt(2e-40) / (2 * np.pi)) < 3e-16
+    assert bvn_cdf(10**400, 0, 0.5) == 0.5
+    with pytest.raises(ValueError, match="below 1e500"):
+        bvn_cdf("1e999999999", 0, 0.5)
+
+
+def test_decimals_are_exact_without_mpmath(monkeypatch):
+    rho, q = ["-0.3", "0.1", "0.7", "-0.9"], ["1e-100", "3e-200", "0.01", "1e-9"]
+    true = tail_dependence(rho, q=q, dps=20)
+    assert relative_error(tail_dependence(np.array(rho, float), q=q), true).max() > 1e-14
+    monkeypatch.delattr("fastail.mp.certain")
+    assert relative_error(tail_dependence(rho, q=q), true).max() < 1.5e-15
+
+
+@pytest.mark.parametrize("dtype", [np.float16, np.float32, np.int8, bool, ">f8", np.longdouble])
+def test_other_types_are_widened(dtype):
+    x = np.array([0, 0.3, 1]).astype(dtype)
+    result = bvn_cdf(x, x, x)
+    np.testing.assert_array_equal(result, ufuncs.bvn_cdf(*[x.astype(float)] * 3), strict=True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "error", "message"),
+    [
+        ((1.5, 0.9), {}, ValueError, r"^rho must be in \[-1, 1\], got 1.5$"),
+        ((0, [0.5, 99]), {}, ValueError, r"^t must be in \[0, 1\], got 99.0 at index 1$"),
+        ((0,), {"log_q": 1e-300}, ValueError, r"log_q must be in \[-inf, 0\]"),
+        ((0, "1.00000000000000000001"), {}, ValueError, "got '1.00000000000000000001'"),
+        ((0, ["0.9", "0,9"]), {}, ValueError, "t must be a number, got '0,9' at index 1"),
+        ((np.zeros(0), 2), {}, ValueError, "t must be in"),
+        ((np.zeros(2), np.zeros(3)), {}, ValueError, r"rho \(2,\), t \(3,\)"),
+        (([[0], [0, 0]], 0.5), {}, ValueError, "rho must be a number or a regular array"),
+        ((0.5j, 0.5), {}, TypeError, "rho must hold real numbers, got complex128"),
+        ((0, {}), {}, TypeError, "t must hold real numbers, got dict"),
+        ((0, np.datetime64("2020")), {}, TypeError, "t must hold real numbers"),
+        ((0, 0.5), {"errors": "ignore"}, ValueError, "errors must be 'raise' or 'nan'"),
+        ((0, 0.5), {"workers": 0}, ValueError, "workers must be a positive integer"),
+        ((0, 0.5), {"dps": 2.5}, TypeError, "dps must be a positive integer"),
+        ((0, 0.5), {"dps": 10**9}, ValueError, "dps must be at most"),
+        ((np.zeros(2), 0.5), {"out": np.zeros(3)}, ValueError, r"out has shape \(3,\)"),
+        ((np.zeros(2), 0.5), {"out": np.zeros(2, "f4")}, TypeError, "dtype float64"),
+        ((np.zeros(2), 0.5), {"out": [0, 0]}, TypeError, "NumPy array, got list"),
+        ((np.zeros(2), 0.5), {"out": np.broadcast_to(0.0, 2)}, ValueError, "read-only"),
+    ],
+)
+def test_bad_input(arguments, options, error, message):
+    with pytest.raises(error, match=message):
+        tail_dependence(*arguments, **options)
+
+
+@pytest.mark.parametrize("dps", [None, 20])
+def test_errors_nan(dps):
+    result = tail_dependence([0, 2, 0, 0, np.nan], ["0.75", 0.5, "x", -1, 0], errors="nan", dps=dps)
+    np.testing.assert_allclose(result.astype(float), [0.25] + [np.nan] * 4, 1e-15)
+
+
+def test_nan_wins_over_an_infinite_limit():
+    assert np.isnan(bvn_cdf([np.nan, -np.inf], -np.inf, [0, np.nan])).all()
+
+
+def test_dps_gives_mpf_and_leaves_the_precision_alone():
+    with mpmath.workprec(77):
+        grid = tail_dependence([[0], [1]], q=["0.1", "1/3"], dps=40)
+        assert mpmath.mp.prec == 77
+    assert grid.shape == (2, 2) and all(isinstance(x, mpmath.mpf) for x in grid.flat)
+    with mpmath.workdps(60):
+        assert abs(grid[0, 0] * 10 - 1) < 1e-40 and abs(grid[0, 1] * 3 - 1) < 1e-40
+
+
+def test_bad_input_leaves_out_alone():
+    rho = np.linspace(-1, 1, 200_000)
+    rho[-1] = 2
+    before = rho.copy()
+    with pytest.raises(ValueError, match="at index 199999"):
+        tail_dependence(rho, 0.9, out=rho)
+    np.testing.assert_array_equal(rho, before)
+
+
+@pytest.mark.parametrize("size", [10, 300])
+def test_out_may_be_an_input_in_any_way(size):
+    original = np.random.default_rng(0).random((size, size))
+    for view in (np.asarray, np.transpose, np.flipud, lambda x: x[0], lambda x: x[:, :1]):
+        x = original.copy()
+        assert bvn_cdf(view(x), 0.1, x, out=x) is x
+        np.testing.assert_array_equal(x, ufuncs.bvn_cdf(view(original), 0.1, original))
+
+
+def test_out_may_be_larger_or_have_no_axes():
+    assert (bvn_cdf(0, 0, 0, out=np.empty((2, 3))) == 0.25).all()
+    assert bvn_cdf(0, 0, 0, out=np.empty(())) == 0.25
+
+
+@pytest.mark.parametrize("expanded", [False, True])
+def test_inputs_are_not_copied(expanded):
+    rho, q = np.linspace(-1, 1, 2000)[:, None], np.linspace(0, 1, 2000, dtype=np.float32)
+    if expanded:
+        rho, q = np.broadcast_to(rho, (2000, 2000)), np.tile(q, (2000, 1))
+    tracemalloc.start()
+    try:
+        result = tail_dependence(rho, q=q, workers=2)
+        assert tracemalloc.get_traced_memory()[1] - result.nbytes < 2e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_import_and_doubles_load_nothing_heavy():
+    code = (
+        "import sys, fastail; fastail.tail_dependence([0.5], '0.99');"
+        "fastail.series.bounds(0, 0.9);"
+        "print({'scipy', 'mpmath', 'pyarrow', 'matplotlib', 'pandas'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
