@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -75,8 +76,9 @@ def refine(
         settled = _interpolate(options, kernel, [gather(x) for x in parts], offsets, results)
     if not settled.all():
         numbers = [gather(array) for array in _numbers(parts, exacts, shape)]
+        once = functools.cache(lambda *point: _nearest_doubles(options, list(point)))
         for i in np.flatnonzero(~settled):
-            results[:, i] = _nearest_doubles(options, [array.item(i) for array in numbers])
+            results[:, i] = once(*[array.item(i) for array in numbers])
     for out, result in zip(outs, results, strict=True):
         out[marked] = result
 

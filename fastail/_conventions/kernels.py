@@ -1,10 +1,11 @@
 """One calling convention over ufuncs, NumPy code and Cython loops."""
 
-import sys
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+
+from .. import _core
 
 Arrays = Sequence[np.ndarray]
 
@@ -29,9 +30,8 @@ class Kernel:
 class _Ufunc(Kernel):
     def __init__(self, ufunc: np.ufunc) -> None:
         self._ufunc = ufunc
-        core = sys.modules.get("fastail._core")
-        if core and getattr(core, ufunc.__name__, None) is ufunc:
-            self.scalar = core.SCALARS[ufunc.__name__]
+        if getattr(_core, ufunc.__name__, None) is ufunc:
+            self.scalar = _core.SCALARS[ufunc.__name__]
             self.ufunc = ufunc
             self.takes_anything = True
 
@@ -105,11 +105,9 @@ class Logarithm(Kernel):
         self._kernel = kernel
 
     def run(self, inputs: Arrays, outs: Arrays) -> None:
-        values = [np.empty(out.shape) for out in outs]
-        self._kernel.run(inputs, values)
-        with np.errstate(all="ignore"):
-            for out, value in zip(outs, values, strict=True):
-                out[...] = np.log(value)
+        self._kernel.run(inputs, outs)
+        for out in outs:
+            _core.vector_log(out, out)
 
 
 def flat(function: Callable[..., Any], *constants: Any) -> Kernel:

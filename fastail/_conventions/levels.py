@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
+from .. import _core
 from .domains import LOG_PROBABILITY, PROBABILITY, REAL, Domain
 from .errors import check_tail, one_of
 from .function import Function
@@ -31,14 +30,14 @@ class _FromProbabilities(Kernel):
         self._kernel, self._form = as_kernel(kernel), form
 
     def run(self, inputs: Arrays, outs: Arrays) -> None:
-        level = np.ascontiguousarray(inputs[-1])
-        with np.errstate(all="ignore"):
-            if self._form == "t":
-                forms = (1 - level, level, np.log1p(-level))
-            elif self._form == "q":
-                forms = (level, 1 - level, np.log(level))
-            else:
-                forms = (np.exp(level), 0.0 - np.expm1(level), level)
+        level = inputs[-1]
+        # The core's exp and log give the same bits on every instruction set; NumPy's do not.
+        if self._form == "t":
+            forms = (1 - level, level, _core.vector_log1p(-level))
+        elif self._form == "q":
+            forms = (level, 1 - level, _core.vector_log(level))
+        else:
+            forms = (_core.vector_exp(level), 0.0 - _core.vector_expm1(level), level)
         self._kernel.run([*inputs[:-1], *forms], outs)
 
 

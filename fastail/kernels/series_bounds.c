@@ -11,9 +11,9 @@ typedef struct { vec low, high; } bracket;
 /* Successive partial sums lie on either side of the function, so it is within the first omitted
    term of their last. At most `terms` are added, and none from the least on.
 
-   In units of 2^-53, u and v are within 9 of their values at the true s, and each step of the
-   recurrence adds terms of one sign and rounds 3 times: term n is within 12 n. Each addition is
-   within 1 of a sum of at most 1. The allowance below has a third to spare. */
+   In units of 2^-53, u and v are within 12 of their values at the true s, and each step of the
+   recurrence adds terms of one sign and rounds 3 times: term n is within 15 n. Each addition is
+   within 1, since no sum exceeds 1. */
 OUTLINE bracket series_bracket(vec u, vec v, vec terms)
 {
     vec f = -v, term = f - u, sum = splat(1), error = splat(2);

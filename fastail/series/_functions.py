@@ -14,6 +14,7 @@ from .._conventions import (
     Function,
     Kernel,
     LevelFunction,
+    Numbers,
 )
 
 MOST_TERMS = 10_000
@@ -33,6 +34,7 @@ _QUANTILES = {
     "q": (-1.0, "normal_ppf", "normal_ppf_low"),
     "log_q": (-1.0, "normal_ppf_log", "normal_ppf_log_low"),
 }
+_SHORT = 48  # Longer sums are far slower, and need small chunks to answer Ctrl-C.
 _LEAST_TERM = 0.0  # The kernels' code for it.
 
 
@@ -85,37 +87,48 @@ class _Precise:
         return getattr(series, self._name)(*first, point[-1])
 
 
-def _build(
-    arguments: dict[str, Domain], outputs: Sequence[str], precise: str, counted: bool, level: bool
-) -> Any:
-    arguments = {**arguments, "terms": TERMS} if counted else arguments
-    names = [[f"series_{prefix}{name}" for name in outputs] for prefix in ("", "log_")]
-    options: dict[str, Any] = {
-        "precise": _Precise(precise, counted),
-        "precise_log": _Precise(f"log_{precise}", counted),
-        "outputs": len(outputs),
-        "cost": 100,  # Between ten terms and the hundreds at which Ctrl-C would start to lag.
-    }
-    if not level:
-        kernel, log_kernel = (_Series(group, counted) for group in names)
-        return Function({**arguments, "s": _LEVELS["s"]}, kernel, log_kernel, **options)
-    kernels, log_kernels = ({form: _Series(x, counted, form) for form in _LEVELS} for x in names)
-    # A bound at a neighbouring double is no bound here.
-    interpolate = precise != "bounds"
-    return LevelFunction(
-        arguments, kernels, log_kernels, domains=_LEVELS, interpolate=interpolate, **options
-    )
+class Sum:
+    """One of the series, as the function that suits a call's number of terms."""
+
+    def __init__(
+        self, arguments: dict[str, Domain], outputs: Sequence[str], precise: str, level: bool
+    ) -> None:
+        self._arguments, self._outputs = arguments, outputs
+        self._precise, self._level = precise, level
+        self._least = self._build(counted=False, cost=20)
+        self._short = self._build(counted=True, cost=10)
+        self._long = self._build(counted=True, cost=4000)
+
+    def pick(self, terms: Numbers) -> tuple[Any, tuple[Numbers, ...]]:
+        """Return the function, and the arguments that it takes for `terms`."""
+        if terms is None:
+            return self._least, ()
+        short = isinstance(terms, int | np.integer) and terms <= _SHORT
+        return self._short if short else self._long, (terms,)
+
+    def _build(self, counted: bool, cost: float) -> Function | LevelFunction:
+        arguments = {**self._arguments, "terms": TERMS} if counted else self._arguments
+        names = [[f"series_{prefix}{name}" for name in self._outputs] for prefix in ("", "log_")]
+        options: dict[str, Any] = {
+            "precise": _Precise(self._precise, counted),
+            "precise_log": _Precise(f"log_{self._precise}", counted),
+            "outputs": len(self._outputs),
+            "cost": cost,
+            "interpolate": self._precise != "bounds",  # What is interpolated is no longer a bound.
+        }
+        if not self._level:
+            kernel, log_kernel = (_Series(group, counted) for group in names)
+            return Function({**arguments, "s": _LEVELS["s"]}, kernel, log_kernel, **options)
+        kernels, log_kernels = (
+            {form: _Series(x, counted, form) for form in _LEVELS} for x in names
+        )
+        return LevelFunction(arguments, kernels, log_kernels, domains=_LEVELS, **options)
 
 
-def _both(arguments: dict[str, Domain], outputs: Sequence[str], precise: str, level: bool) -> Any:
-    """The function that stops at the least term, and the one that takes a number of terms."""
-    return [_build(arguments, outputs, precise, counted, level) for counted in (False, True)]
-
-
-TAIL_DEPENDENCE = _both({"rho": BELOW_ONE}, ["tail"], "tail_dependence", level=True)
-BOUNDS = _both({"rho": CORRELATION}, ["lower", "upper"], "bounds", level=True)
-JOINT_SF = _both({"rho": BELOW_ONE}, ["joint"], "joint_sf", level=False)
-NORMAL_SF = _both({}, ["normal"], "normal_sf", level=False)
+TAIL_DEPENDENCE = Sum({"rho": BELOW_ONE}, ["tail"], "tail_dependence", level=True)
+BOUNDS = Sum({"rho": CORRELATION}, ["lower", "upper"], "bounds", level=True)
+JOINT_SF = Sum({"rho": BELOW_ONE}, ["joint"], "joint_sf", level=False)
+NORMAL_SF = Sum({}, ["normal"], "normal_sf", level=False)
 LEADING = LevelFunction(
     {"rho": BELOW_ONE},
     {form: getattr(_core, f"series_leading_{form}") for form in _LEVELS},

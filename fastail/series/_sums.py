@@ -15,10 +15,6 @@ class Bounds(NamedTuple):
     upper: Result
 
 
-def _counted(terms: Numbers) -> tuple[Numbers, ...]:
-    return () if terms is None else (terms,)
-
-
 def tail_dependence(
     rho: Numbers,
     t: Numbers = None,
@@ -59,8 +55,9 @@ def tail_dependence(
     >>> fastail.series.tail_dependence(0.5, s=10, terms=[1, 2, 3])
     array([5.98853493e-09, 5.77893621e-09, 5.79929723e-09])
     """
-    function, level = TAIL_DEPENDENCE[terms is not None].pick(t, q, log_q, s)
-    return function.call((rho, *_counted(terms), level), log, dps, workers, errors, out)
+    by_level, count = TAIL_DEPENDENCE.pick(terms)
+    function, level = by_level.pick(t, q, log_q, s)
+    return function.call((rho, *count, level), log, dps, workers, errors, out)
 
 
 def bounds(
@@ -105,10 +102,9 @@ def bounds(
     >>> fastail.series.bounds(0.5, s=10, terms=3)
     Bounds(lower=5.79600895e-09, upper=5.79964801e-09)
     """
-    function, level = BOUNDS[terms is not None].pick(t, q, log_q, s)
-    return Bounds._make(
-        function.call((rho, *_counted(terms), level), log, None, workers, errors, out)
-    )
+    by_level, count = BOUNDS.pick(terms)
+    function, level = by_level.pick(t, q, log_q, s)
+    return Bounds._make(function.call((rho, *count, level), log, None, workers, errors, out))
 
 
 def leading(
@@ -177,8 +173,8 @@ def joint_sf(
     >>> fastail.series.joint_sf(0.5, 40, log=True)
     -1074.9303321285276
     """
-    function = JOINT_SF[terms is not None]
-    return function.call((rho, *_counted(terms), s), log, dps, workers, errors, out)
+    function, count = JOINT_SF.pick(terms)
+    return function.call((rho, *count, s), log, dps, workers, errors, out)
 
 
 def normal_sf(
@@ -210,5 +206,5 @@ def normal_sf(
     >>> fastail.series.normal_sf(10)
     7.619853024160525e-24
     """
-    function = NORMAL_SF[terms is not None]
-    return function.call((*_counted(terms), s), log, dps, workers, errors, out)
+    function, count = NORMAL_SF.pick(terms)
+    return function.call((*count, s), log, dps, workers, errors, out)
