@@ -1,0 +1,6 @@
+"""Sums of events that depend on one latent variable, and the one-factor model of credit risk."""
+
+from ._event_sum import EventSum, vasicek
+from ._portfolio import Portfolio
+
+__all__ = ["EventSum", "Portfolio", "vasicek"]

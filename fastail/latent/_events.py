@@ -1,0 +1,194 @@
+"""Events tied to the latent variable: their probability, given its normal score."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _core
+from .._conventions import PROBABILITY, Numbers, one_of, to_double
+from ..copulas import Copula, Frank, Gumbel, Normal
+from ..copulas._parameters import checked
+from ..copulas._point import Point
+
+if TYPE_CHECKING:
+    from ._precise import PreciseEvent
+
+_HARMLESS = 2e-14  # rounding of a parameter, relative to its distance from 0 and from ±1
+
+
+def check_copula(copula: Any) -> Copula:
+    """Return `copula` if it is one."""
+    if not isinstance(copula, Copula):
+        got = f"the class {copula.__name__}" if isinstance(copula, type) else repr(copula)
+        raise TypeError(f"copula must be a Copula such as Normal(0.5), got {got}")
+    return copula
+
+
+def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
+    """Broadcast the named shapes."""
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items() if shape)
+        raise ValueError(f"the shapes do not broadcast together: {listed}") from None
+
+
+def read_level(p: Numbers, r: Numbers, errors: str) -> tuple[str, Any]:
+    """Return which of `p` and `r` was given, and its checked value."""
+    name, value = one_of(p=p, r=r)
+    return name, checked(name, PROBABILITY, value, errors)
+
+
+def score_point(x: np.ndarray) -> Point:
+    """The probability whose normal score is x."""
+    log_small = _core.normal_logcdf(-np.abs(x))
+    small = _core.normal_cdf(-np.abs(x))
+    large, log_large = 1 - small, _core.vector_log1p(-small)
+    upper = x > 0
+    return Point(
+        np.where(upper, large, small),
+        np.where(upper, small, large),
+        np.where(upper, log_large, log_small),
+        np.where(upper, log_small, log_large),
+    )
+
+
+def as_fraction(number: Any) -> Fraction:
+    """The exact value of a float, Decimal, Fraction or mpf."""
+    if hasattr(number, "man_exp"):
+        mantissa, exponent = number.man_exp
+        return abs(int(mantissa)) * Fraction(2) ** exponent * (-1 if number < 0 else 1)
+    return Fraction(number)
+
+
+def _remainders(numbers: Any) -> np.ndarray:
+    """What the nearest doubles leave of exact numbers; NaN if they are out of range."""
+    numbers = np.asarray(numbers)
+    rest = np.zeros(numbers.shape)
+    if numbers.dtype == object:
+        for index, nearest in np.ndenumerate(to_double(numbers)):
+            if isinstance(numbers[index], float):
+                continue
+            if 1e-290 < abs(nearest) < math.inf:
+                rest[index] = as_fraction(numbers[index]) - Fraction(nearest)
+            if abs(rest[index]) < 1e-290:
+                rest[index] = math.nan
+    return rest
+
+
+def _rounding_matters(numbers: Any) -> np.ndarray:
+    size = np.abs(to_double(numbers))
+    return ~(np.abs(_remainders(numbers)) <= _HARMLESS * np.fmin(size, np.abs(1 - size)))
+
+
+class Events:
+    """A flat array of events, each with its own threshold and copula parameters.
+
+    Parameters
+    ----------
+    copula : Copula
+    name : {"p", "r"}
+        Whether `level` is the events' probability or their threshold.
+    level
+        As returned by `read_level`.
+    shape : tuple of int
+        The shape to which both are broadcast before they are flattened.
+    asset_correlation : optional
+        For a normal copula, the exact square of its parameter.
+
+    Attributes
+    ----------
+    p, r : ndarray
+        The probabilities and thresholds, each right to rounding.
+    valid : ndarray of bool
+        Where nothing is NaN.
+    beyond_doubles : ndarray of bool
+        Where an exact input would lose too much by rounding, so that mpmath must serve.
+    """
+
+    def __init__(
+        self,
+        copula: Copula,
+        name: str,
+        level: Any,
+        shape: tuple[int, ...],
+        asset_correlation: Any = None,
+    ) -> None:
+        self.shape, self.size = shape, math.prod(shape)
+        self.copula = copula._flattened(shape)
+        self._name, self._level = name, self.flatten(level)
+        self._square = None if asset_correlation is None else self.flatten(asset_correlation)
+
+        given, rest = self.flatten(to_double(level)), self.flatten(_remainders(level))
+        other = (1 - given) - np.nan_to_num(rest)
+        self.p, self.r = (given, other) if name == "p" else (other, given)
+        self.valid = ~np.isnan(given)
+        self.beyond_doubles = np.isnan(rest)
+        for parameter in copula._values():
+            self.valid &= self.flatten(~np.isnan(to_double(parameter)))
+            if type(copula) is not Normal and np.asarray(parameter).dtype == object:
+                self.beyond_doubles |= self.flatten(_rounding_matters(parameter))
+
+        smaller = np.minimum(self.p, self.r)
+        logs = _core.vector_log(smaller), _core.vector_log1p(-smaller)
+        rare = self.p < self.r
+        self.threshold = Point(self.r, self.p, *np.where(rare, logs[::-1], logs))
+        self._kernel, self._arguments = self._fused(copula, asset_correlation)
+
+    def flatten(self, values: Any) -> np.ndarray:
+        """One value for each event."""
+        values = np.asarray(values)
+        if values.shape != self.shape:
+            values = np.full(self.shape, values, values.dtype)
+        return values.ravel()
+
+    def _fused(self, copula: Any, square: Any) -> tuple[Any, list[np.ndarray]]:
+        """The vector kernel that gives the logit, if the family has one, and its arguments."""
+        if type(copula) is Gumbel:
+            return _core.gumbel_event_logit, [-self.threshold.log_p, self.flatten(copula.theta)]
+        if type(copula) is Frank:
+            return _core.frank_event_logit, [self.p, self.r, self.flatten(copula.theta)]
+        if type(copula) is not Normal:
+            return None, []
+        smaller, sign = np.minimum(self.p, self.r), np.where(self.p < self.r, 1, -1)
+        quantile = [sign * _core.normal_ppf(smaller), sign * _core.normal_ppf_low(smaller)]
+        rho, low = self.flatten(copula.rho), self.flatten(_remainders(copula._values()[0]))
+        if square is not None:
+            low = _core.root_remainder(rho, self.flatten(to_double(square)))
+            low += self.flatten(_remainders(square)) / np.maximum(2 * rho, 1e-300)
+        self.beyond_doubles |= np.isnan(low) | ((np.abs(rho) == 1) & (low != 0))
+        return _core.normal_event_logit, [*quantile, rho, low]
+
+    def log_probabilities(self, v: Point, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return log(1 - p(v)) and log p(v) for the events at `index`, which broadcasts with v."""
+        return self.copula._take(index)._log_conditionals(self.threshold.map(lambda x: x[index]), v)
+
+    def logit(self, x: np.ndarray, index: np.ndarray) -> np.ndarray:
+        """The logit of p(v) at the scores x, whose last axis but one is that of `index`."""
+        index = index[:, None]
+        if self._kernel:
+            return self._kernel(x, *[argument[index] for argument in self._arguments])
+        log_q, log_p = self.log_probabilities(score_point(x), index)
+        with np.errstate(invalid="ignore"):
+            logit = log_p - log_q
+        return np.ascontiguousarray(np.broadcast_to(logit, np.broadcast(x, index).shape))
+
+    def jumps(self, index: np.ndarray) -> np.ndarray:
+        """The scores at which p(v) is known not to be smooth, by curve and then by `index`."""
+        curves = self.copula._take(index)._kinks(self.threshold.map(lambda x: x[index]))
+        scores = np.empty((len(curves), index.size))
+        for row, v in zip(scores, curves, strict=True):
+            lower = _core.normal_ppf_log(np.minimum(v.log_p, v.log_q))
+            row[:] = np.where(v.log_p < v.log_q, lower, -lower)
+        return scores
+
+    def precise(self, index: int) -> PreciseEvent:
+        """One event in mpmath, at the working precision."""
+        from ._precise import PreciseEvent
+
+        square = None if self._square is None else self._square.item(index)
+        return PreciseEvent(self.copula._take(index), self._name, self._level.item(index), square)

@@ -1,0 +1,104 @@
+"""Many integrals over the latent variable on shared panels, each to its own relative tolerance."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ._events import Events
+from ._rule import NODES, WEIGHTS
+
+Panels = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
+"""From the panels' ends to the integrals and their errors, by panel and then by integral."""
+
+REACH = 38.6  # The normal density underflows here.
+LOG_NORMAL_PEAK = -0.9189385332046728
+
+_LENGTH = 5.0
+_MOST_PANELS = 20_000
+_MOST_CELLS = 1 << 22  # panels times integrals held at once
+_SCAN = np.sinh(np.linspace(-1, 1, 33) * np.arcsinh(REACH / 4)) * 4
+
+
+def nodes(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each panel's scores, and there the log of its half-width times the density."""
+    half = (right - left)[:, None] / 2
+    x = left[:, None] + half * (1 + NODES)
+    log_density = (np.log(half) + LOG_NORMAL_PEAK) - x * x / 2
+    # The ends move in a little, to take a declared jump from the panel's own side.
+    ends = x[:, :: NODES.size - 1]
+    ends += np.minimum(half * 1e-3, 4e-15 * np.maximum(1, np.abs(ends))) * [1, -1]
+    return x, log_density
+
+
+def sum_logs(terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Apply the rule along the last axis but one, to logarithms; return them for value and error."""
+    top = np.maximum(terms.max(axis=-2), -1e300)
+    scaled = np.exp(terms - top[..., None, :])
+    value, odd, even = ((row[:, None] * scaled).sum(axis=-2) for row in WEIGHTS)
+    return top + np.log(value), top + np.log(np.hypot(odd, even))
+
+
+def first_edges(events: Events, names: np.ndarray) -> np.ndarray:
+    """Cut the line into panels over which the events' joint law moves about equally far.
+
+    A few of the names stand for all, since the panels are checked when they are integrated.
+    """
+    some = names[:: names.size // 8 + 1]
+    logit = np.nan_to_num(events.logit(_SCAN[None], some), posinf=1e100, neginf=-1e100)
+    weight = names.size / max(some.size, 1)
+    logs = -np.logaddexp(0, [logit, -logit])
+    # The bulk ends where even the chances of all events and of none have become negligible.
+    levels = weight * logs.sum(axis=1) - _SCAN**2 / 2
+    bulk = (levels > levels.max(axis=1, keepdims=True) - 34).any(axis=0) | (np.abs(_SCAN) < 8)
+    inside = np.flatnonzero(bulk)
+    span = slice(max(inside[0] - 1, 0), inside[-1] + 2)
+    hellinger = (np.diff(np.exp(logs[..., span] / 2)) ** 2).sum(axis=(0, 1))
+    length = np.cumsum([0, *np.sqrt(np.diff(_SCAN[span]) ** 2 + 4 * weight * hellinger)])
+    marks = np.linspace(0, length[-1], int(length[-1] / _LENGTH) + 2)
+    jumps = events.jumps(names)
+    edges = [np.interp(marks, length, _SCAN[span]), jumps[np.abs(jumps) < REACH], [-REACH, REACH]]
+    return np.unique(np.concatenate(edges))
+
+
+def integrate(
+    panels: Panels, edges: np.ndarray, size: int, tolerance: float, log: bool = False
+) -> np.ndarray | None:
+    """Return `size` integrals, or None if the tolerance was missed. With `log`, all are logs.
+
+    A panel is kept or halved as soon as it is evaluated, against a rough value of each integral,
+    so that memory does not grow with the panels. The errors are checked again at the end.
+    """
+    add = np.logaddexp if log else np.add
+    zero = np.full(size, -np.inf if log else 0.0)
+
+    def allowed(total: np.ndarray, slack: float) -> np.ndarray:
+        if not log:
+            return slack * tolerance * np.maximum(total, 1e-300)
+        size = np.clip(-total / 20, 1, 1e300)  # The error of a logarithm is relative to its size.
+        return total + np.log(slack * tolerance * size)
+
+    rough = zero
+    for _ in range(2):
+        left, right = edges[:-1], edges[1:]
+        total, error, count = zero, zero, 0
+        while left.size:
+            count += left.size
+            if count > _MOST_PANELS or not (left < right).all():
+                return None
+            halve, unsettled = np.zeros(left.size, bool), zero
+            step = max(1, _MOST_CELLS // size)
+            for part in (slice(i, i + step) for i in range(0, left.size, step)):
+                values, errors = panels(left[part], right[part])
+                if np.isnan(errors).any():
+                    return None
+                known = np.maximum(rough, add(add(total, unsettled), add.reduce(values)))
+                halve[part] = bad = (errors > allowed(known, 1)).any(axis=1)
+                total = add(total, add.reduce(values[~bad], initial=zero[0]))
+                error = np.maximum(error, errors[~bad].max(axis=0, initial=zero[0]))
+                unsettled = add(unsettled, add.reduce(values[bad], initial=zero[0]))
+            rough = add(total, unsettled)
+            middle = (left[halve] + right[halve]) / 2
+            left, right = np.append(left[halve], middle), np.append(middle, right[halve])
+        if (error <= allowed(total, 4)).all():
+            return total
+    return None

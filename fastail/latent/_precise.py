@@ -1,0 +1,264 @@
+"""Sums of events in mpmath, for `dps=` and wherever doubles miss their tolerance.
+
+The panels come from the quadrature in doubles, which places them to the depth that the
+precision needs; the integrals over them are done again in mpmath.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import mpmath
+import numpy as np
+from mpmath import mp, mpf
+
+from ..copulas import Copula, Normal
+from ..mp import PrecisionError, latent, normal, to_mpf
+from ..mp.copulas import Point
+from ._binomial import Kind
+from ._counts import converse, mass_kind
+from ._events import Events
+from ._quadrature import Batch, Form
+
+Pair = tuple[mpf, mpf]
+
+_PROBES = (-2.25, -0.75, 0.125, 1.5, 3.25)
+_PROBE_DIGITS = 700
+
+
+class PreciseEvent:
+    """One event, with guard digits beyond the working precision."""
+
+    def __init__(self, copula: Copula, name: str, level: Any, square: Any) -> None:
+        self.sharp = True  # whether every probability so far was 0 or 1
+        with mp.extraprec(latent.GUARD_BITS):
+            given = to_mpf(level)
+            self.p, self.r = (given, 1 - given) if name == "p" else (1 - given, given)
+            self._model, self._normal = copula._mp(), None
+            # A formula cannot be evaluated within exp(-2^100) of an edge.
+            self.deep = type(copula).__module__.startswith("fastail.")
+            if type(copula) is Normal:
+                rho = copula._mp_parameters()[0] if square is None else mpmath.sqrt(to_mpf(square))
+                spread = (1 - rho) * (1 + rho) if square is None else 1 - to_mpf(square)
+                quantile = normal.ppf(self.p) if self.p < self.r else -normal.ppf(self.r)
+                self._normal = rho, quantile, mpmath.sqrt(spread)
+
+    def at(self, x: mpf) -> Pair:
+        """p(v) and 1 - p(v), at the normal score x of v."""
+        if not (self.p and self.r):
+            return self.p, self.r
+        if self._normal:
+            rho, quantile, spread = self._normal
+            mean = rho * x + quantile if rho else quantile
+            p, q = _both_tails(mean / spread) if spread else (mpf(mean > 0), mpf(mean <= 0))
+        else:
+            p, q = self.given(Point(*_both_tails(x)))
+        self.sharp &= not (p and q)
+        return p, q
+
+    def given(self, v: Point) -> Pair:
+        """p(v) and 1 - p(v)."""
+        q, p = self._model.conditionals(Point(self.r, self.p), v)
+        return mpf(p), mpf(q)
+
+    def given_value(self, v: mpf) -> mpf:
+        """p(v), for v itself."""
+        if self._normal and 0 < v < 1:
+            return self.at(score(v, 1 - v))[0]
+        return self.given(Point(v, 1 - v))[0]
+
+    def logit(self, x: np.ndarray) -> np.ndarray:
+        """The logits at an array of scores, as doubles."""
+        pairs = (self.at(mpf(score)) for score in x.flat)
+        return np.reshape([float(mpmath.log(p) - mpmath.log(q)) for p, q in pairs], x.shape)
+
+    def jumps(self) -> list[mpf]:
+        """The scores at which p(v) is known not to be smooth."""
+        if self._normal:
+            rho, quantile, spread = self._normal
+            return [] if spread else [-rho * quantile]
+        with mp.extraprec(latent.GUARD_BITS):
+            return [score(*v) for v in self._model.kinks(Point(self.r, self.p))]
+
+
+def _both_tails(x: mpf) -> Pair:
+    small = normal.sf(abs(x))
+    return (1 - small, small) if x > 0 else (small, 1 - small)
+
+
+def score(v: mpf, rest: mpf) -> mpf:
+    """The normal score of v, whose complement is `rest`."""
+    return normal.ppf(v) if v < rest else -normal.ppf(rest)
+
+
+def _factor(kind: int, k: Any, n: int) -> Callable[[mpf, mpf], mpf]:
+    if kind == Kind.NORMAL:
+        return latent.normal_tail(k, n)
+    if kind == Kind.MASS:
+        return latent.binomial_mass(k, n)
+    if kind == Kind.AT_LEAST:
+        return latent.binomial_tail(k, n)
+    mirrored = latent.binomial_tail(n - k, n)
+    return lambda p, q: mirrored(q, p)
+
+
+class PreciseSum:
+    """The count of n events, at whatever precision is current when a method is called."""
+
+    def __init__(self, events: Events, index: int, n: int) -> None:
+        self.events, self.index, self.n = events, index, n
+        # A zero is believed only at hundreds of digits, which exact results need not pay for.
+        self.known: dict[Any, mpf] = {}
+
+    def _intervals(
+        self, event: PreciseEvent, form: Form, kind: int, counts: Sequence[Any], n: int
+    ) -> list[tuple[float, float]]:
+        k = np.array([[counts[0], counts[-1]]], float) * (n if kind == Kind.NORMAL else 1)
+        problem = form, np.full((1, 2), kind, np.intp), k, np.array([n], float), 0.7 * mp.prec + 15
+        intervals = None
+        if not self.events.beyond_doubles[self.index]:
+            batch = converse(Batch(*problem), lambda x, own: self.events.logit(x, own + self.index))
+            intervals = batch.intervals(0)
+        if intervals is None:
+            intervals = converse(Batch(*problem), lambda x, _: event.logit(x)).intervals(0)
+        if intervals is None:
+            raise PrecisionError("the integrand over the latent variable could not be located")
+        # A jump may lie a few doubles from where the doubles saw it.
+        lows, highs = ({x[side] for x in intervals} for side in (0, 1))
+        margins = [(x - _blur(x), x) for x in lows - highs]
+        margins += [(x, x + _blur(x)) for x in highs - lows]
+        return [(low, high) for low, high in intervals + margins if low < high]
+
+    def _integral(self, form: Form, kind: int, counts: Sequence[Any], n: int) -> mpf:
+        key = form, kind, tuple(map(float, counts)), n
+        if key in self.known:
+            return self.known[key]
+        event = self.events.precise(self.index)
+        factors = [_factor(kind, k, n) for k in counts]
+
+        def integrand(x: mpf) -> list[mpf]:
+            p, q = event.at(x)
+            value = mpmath.fprod(factor(p, q) for factor in factors)
+            return [value, value * value] if form == Form.CONDITIONAL else [value]
+
+        intervals = self._intervals(event, form, kind, counts, n)
+        totals = latent.expectations(integrand, intervals, event.jumps()) if intervals else [mpf(0)]
+        result = totals[1] / totals[0] if form == Form.CONDITIONAL and totals[0] else +totals[0]
+        if event.sharp and result in (0, 1):
+            self.known[key] = result
+        return result
+
+    def _mass(self, k: mpf, n: int) -> mpf:
+        if not (0 <= k <= n and mpmath.isint(k)):
+            return mpf(0)
+        event = self.events.precise(self.index)
+        if not (event.p and event.r):
+            return mpf(k == n * event.p)
+        return self._integral(Form.SINGLE, int(mass_kind(np.array(int(k)), n)), [int(k)], n)
+
+    def mass(self, k: mpf) -> mpf:
+        return self._mass(k, self.n)
+
+    def _tails(self, k: mpf) -> Pair:
+        if not 0 <= k < self.n:
+            return mpf(k >= 0), mpf(k < 0)
+        count, p = int(k), self.events.p[self.index]
+        sides = [(Kind.AT_MOST, count), (Kind.AT_LEAST, count + 1)]
+        for kind, bound in sides[::-1] if count + 1 > self.n * p else sides:
+            small = self._integral(Form.SINGLE, kind, [bound], self.n)
+            if small < 0.9:
+                break
+        large = mpmath.fsub(1, small, exact=small > mpmath.ldexp(1, -10_000))
+        return (small, large) if kind == Kind.AT_MOST else (large, small)
+
+    def at_most(self, k: mpf) -> mpf:
+        return self._tails(k)[0]
+
+    def above(self, k: mpf) -> mpf:
+        return self._tails(k)[1]
+
+    def joint_mass(self, k1: mpf, k2: mpf) -> mpf:
+        n = self.n
+        if not all(0 <= k <= n and mpmath.isint(k) for k in (k1, k2)):
+            return mpf(0)
+        ways = mpmath.binomial(n, k1) * mpmath.binomial(n, k2)
+        return self._mass(k1 + k2, 2 * n) * ways / mpmath.binomial(2 * n, k1 + k2)
+
+    def joint_above(self, k1: mpf, k2: mpf) -> mpf:
+        if min(k1, k2) < 0 or max(k1, k2) >= self.n:
+            return self.above(max(k1, k2))
+        return self._integral(Form.PRODUCT, Kind.AT_LEAST, [int(k1) + 1, int(k2) + 1], self.n)
+
+    def conditional(self, k: mpf) -> mpf:
+        if not k:
+            return mpf(1)
+        return self._integral(Form.CONDITIONAL, Kind.AT_LEAST, [int(k)], self.n)
+
+    def normal_conditional(self, zeta: mpf) -> mpf:
+        return self._integral(Form.CONDITIONAL, Kind.NORMAL, [zeta], self.n)
+
+    def quantile(self, upper: bool, level: mpf, start: int) -> int:
+        """The least k with P(S > k) ≤ level if `upper`, else P(S ≤ k) ≥ level, near `start`."""
+        slack = 1 + 256 * mp.eps
+
+        def enough(k: int) -> bool:
+            below, above = self._tails(mpf(k))
+            return above <= level * slack if upper else below * slack >= level
+
+        low, high, step = start - 1, start, 1
+        while not enough(high):
+            low, high, step = high, min(high + step, self.n), 2 * step
+        while low >= 0 and enough(low):
+            low, high, step = max(low - step, -1), low, 2 * step
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (low, middle) if enough(middle) else (middle, high)
+        return high
+
+    def correlation(self) -> mpf:
+        """The variance of p(v), over p (1 - p)."""
+        if "lost" not in self.known:
+            self.known["lost"] = self._bits_lost()
+        if mpmath.isinf(self.known["lost"]):
+            return mpf(0)
+        with mp.extraprec(int(self.known["lost"])):
+            event = self.events.precise(self.index)
+            kind, k = (Kind.AT_LEAST, 2) if event.p < event.r else (Kind.AT_MOST, 0)
+            both = self._integral(Form.SINGLE, kind, [k], 2)
+            return (both - min(event.p, event.r) ** 2) / (event.p * event.r)
+
+    def tied_limit(self, zeta: mpf, ends: Sequence[bool]) -> mpf:
+        """The limit of λ_U when p(v) only reaches zeta, as v goes to 1 (True) or 0 (False).
+
+        It depends on the exponent g with which P(p(V) > zeta - e) falls, as e^g.
+        """
+        if not ends:
+            raise PrecisionError("zeta equals an inner maximum of p(v), where the limit is unknown")
+        exponent = min(self._approach(zeta == 1, end) for end in ends)
+        return mpf(2) ** -exponent if zeta == 1 else latent.tied_limit(exponent)
+
+    def _approach(self, certain: bool, upper: bool) -> mpf:
+        bits = mp.prec
+        with mp.workprec((4 if certain else 16) * bits):
+            event = self.events.precise(self.index)
+            depth = mpf(2) ** (2 * bits) if certain and event.deep else mpf(bits)
+            rests = [mpmath.exp(-depth * j) for j in (1, 2, 3)]
+            q = [event.given(Point(1 - x, x) if upper else Point(x, 1 - x))[1] for x in rests]
+            far, near = (q[0], q[1]) if certain else (q[0] - q[1], q[1] - q[2])
+            plateau = not near or (not certain and abs(far) < 1e6 * mp.eps * q[0])
+            return mpf(0) if plateau else depth / mpmath.log(far / near)
+
+    def _bits_lost(self) -> mpf:
+        """How much of the variance cancels, judging by a few scores; infinite if all."""
+        for digits in (30, _PROBE_DIGITS):
+            with mp.workdps(digits):
+                event = self.events.precise(self.index)
+                side, own = (0, event.p) if event.p < event.r else (1, event.r)
+                change = max(abs(event.at(mpf(x))[side] / own - 1) for x in _PROBES)
+                if change > 1e10 * mp.eps:
+                    return mpf(max(0, -2 * mpmath.mag(change)) + 10)
+        return mp.inf
+
+
+def _blur(x: float) -> float:
+    return 16 * math.ulp(max(abs(x), 1))
