@@ -20,7 +20,11 @@ cdef struct Panel:
     double value[2]
     double error[2]
     double share  # the larger error, relative to the whole integral
-    # The first integral node by node, from which neighbouring counts follow.
+    int record  # its place in the problem's records
+
+
+# The first integral over one panel, node by node, from which neighbouring counts follow.
+cdef struct Record:
     double logit[ROW]
     double term[ROW]
 
@@ -38,6 +42,9 @@ cdef struct Problem:
     bint failed
     int count, capacity
     Panel *panels
+    bint recording
+    int recorded
+    Record *records
 
 
 cdef void start(Problem *problem) noexcept nogil

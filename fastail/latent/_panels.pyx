@@ -6,7 +6,7 @@ whatever n is. A row of nodes is either integrated or cut up by that length, aft
 the gaps between nodes where a bound shows the integrand to be negligible.
 """
 
-from libc.math cimport INFINITY, ceil, fabs, hypot, isnan, sqrt
+from libc.math cimport INFINITY, ceil, fabs, isnan, sqrt
 from libc.stdlib cimport realloc
 
 from fastail.latent._binomial cimport MASS, complete, locate
@@ -19,7 +19,8 @@ from fastail.latent._rule import NODES, WEIGHTS
 cdef enum:
     MOST_PANELS = 8192
 
-cdef double LENGTH = 5.0  # of a panel that the rule integrates to rounding
+cdef double LENGTH = 5.5  # of a panel that the rule integrates to rounding
+cdef double DISCOUNT = 0.45  # on the length of what is only just not negligible
 cdef double CERTAIN = 1e100  # stands for an infinite logit
 cdef double IMPOSSIBLE = -1e90  # logarithms below this come from such a logit
 
@@ -96,6 +97,17 @@ cdef void place_nodes(const Panel *panel, double *x) noexcept nogil:
         x[ROW - 1] = panel.right
 
 
+cdef inline double highest(const double *row) noexcept nogil:
+    cdef double tops[4]
+    cdef int i, j
+    for j in range(4):
+        tops[j] = row[j]
+    for i in range(1, ROW // 4):
+        for j in range(4):
+            tops[j] = greater(tops[j], row[4 * i + j])
+    return greater(greater(tops[0], tops[1]), greater(tops[2], tops[3]))
+
+
 cdef void undo_rounding(const Panel *panel, const double *x, double *logit) noexcept nogil:
     """Move the logits from the rounded nodes to the true ones, on a very narrow panel."""
     cdef double half = (panel.right - panel.left) / 2
@@ -168,12 +180,12 @@ cdef void measure(Problem *problem, const double *x, const Row *rows, Gap *gaps)
                 continue
             # Fewer digits are needed of what is small, so it counts for less.
             depth = greater(0, problem.best[j] - level) * per_margin
-            part = (x[i + 1] - x[i]) * (1 - 0.6 * depth)
+            part = (x[i + 1] - x[i]) * (1 - DISCOUNT * depth)
             part *= part
             for f in range(problem.factors):
                 weight = depth + settled[f][i] * per_margin
                 if weight < 1:
-                    weight = rise[f][i] * (1 - 0.6 * weight)
+                    weight = rise[f][i] * (1 - DISCOUNT * weight)
                     part += problem.power[j][f] * weight * weight
             square[i] = greater(square[i], part)
     for i in range(ROW - 1):
@@ -221,7 +233,24 @@ cdef void partition(Problem *problem, const double *x, const Gap *gaps) noexcept
                 add_panel(problem, DONE, x[i], x[i + 1], gaps[i].bound)
 
 
-cdef void integrate(Problem *problem, Panel *panel, Row *rows) noexcept nogil:
+cdef void record(
+    Problem *problem, Panel *panel, const double *logit, const double *values
+) noexcept nogil:
+    cdef Record *records = problem.records
+    cdef int i
+    if problem.recorded % 8 == 0:
+        records = <Record *>realloc(records, (problem.recorded + 8) * sizeof(Record))
+    if records == NULL:
+        problem.failed = True
+        return
+    problem.records, panel.record = records, problem.recorded
+    problem.recorded += 1
+    for i in range(ROW):
+        records[panel.record].logit[i] = logit[i]
+        records[panel.record].term[i] = (panel.right - panel.left) / 2 * weights[0][i] * values[i]
+
+
+cdef void integrate(Problem *problem, Panel *panel, const double *logit, Row *rows) noexcept nogil:
     cdef double left = panel.left, half = (panel.right - panel.left) / 2
     cdef double level[ROW]
     cdef double offset, top, value, even, odd, power
@@ -236,9 +265,7 @@ cdef void integrate(Problem *problem, Panel *panel, Row *rows) noexcept nogil:
             power = problem.power[j][f]
             for i in range(ROW):
                 level[i] -= power * rows[f].decay[i]
-        top = -INFINITY
-        for i in range(ROW):
-            top = greater(top, level[i])
+        top = highest(level)
         for i in range(ROW):
             level[i] = greater(level[i] - top, -600)
         exp_row(level, level, ROW)
@@ -251,38 +278,56 @@ cdef void integrate(Problem *problem, Panel *panel, Row *rows) noexcept nogil:
             value += weights[0][i] * level[i]
             odd += weights[1][i] * level[i]
             even += weights[2][i] * level[i]
-        if j == 0:
-            for i in range(ROW):
-                panel.term[i] = half * weights[0][i] * level[i]
-        panel.scale[j], panel.value[j], panel.error[j] = top, half * value, half * hypot(even, odd)
+        if j == 0 and problem.recording:
+            record(problem, panel, logit, level)
+        panel.scale[j], panel.value[j] = top, half * value
+        panel.error[j] = half * sqrt(even * even + odd * odd)
     panel.state = DONE
 
 
-cdef void examine(Problem *problem, int index, const double *logit) noexcept nogil:
+cdef bint is_gentle(const Problem *problem, const Row *rows) noexcept nogil:
+    """Whether z moves so little from node to node that the gaps need no closer look."""
+    cdef double rise[ROW]
+    cdef int f, i
+    for f in range(problem.factors):
+        for i in range(ROW - 2):
+            rise[i] = fabs(rows[f].z[i + 1] - rows[f].z[i])
+        rise[ROW - 2] = rise[ROW - 1] = fabs(rows[f].z[ROW - 1] - rows[f].z[ROW - 2])
+        if highest(rise) > 1.5:
+            return False
+    return True
+
+
+cdef void examine(Problem *problem, int index, const double *given) noexcept nogil:
     """Take in the logits at a panel's nodes, and integrate the panel or cut it up."""
     cdef Panel *panel = &problem.panels[index]
     cdef double x[ROW]
+    cdef double logit[ROW]
     cdef Row rows[2]
     cdef Gap gaps[ROW]
     cdef double total = 0, longest = 0, nearest
     cdef int f, i
     place_nodes(panel, x)
     for i in range(ROW):
-        panel.logit[i] = greater(-CERTAIN, lesser(CERTAIN, logit[i]))
-        if isnan(logit[i]):
+        logit[i] = greater(-CERTAIN, lesser(CERTAIN, given[i]))
+    for i in range(ROW):
+        if isnan(given[i]):
             nearest = lesser(fabs(x[max(i - 1, 0)]), fabs(x[min(i + 1, ROW - 1)]))
             problem.unknown = greater(problem.unknown, -nearest * nearest / 2)
-            panel.logit[i] = -CERTAIN * problem.factor[0].sign
+            logit[i] = -CERTAIN * problem.factor[0].sign
     if panel.state == READY:
-        undo_rounding(panel, x, panel.logit)
+        undo_rounding(panel, x, logit)
     for f in range(problem.factors):
-        locate(&problem.factor[f], panel.logit, &rows[f])
+        locate(&problem.factor[f], logit, &rows[f])
+    if panel.state == READY and is_gentle(problem, rows):
+        integrate(problem, panel, logit, rows)
+        return
     measure(problem, x, rows, gaps)
     for i in range(ROW - 1):
         total += greater(gaps[i].length, 0)
         longest = greater(longest, gaps[i].length)
     if panel.state == READY and longest <= 3 * LENGTH and total <= 4 * LENGTH:
-        integrate(problem, panel, rows)
+        integrate(problem, panel, logit, rows)
     else:
         panel.state = DROPPED
         partition(problem, x, gaps)

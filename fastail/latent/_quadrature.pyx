@@ -14,6 +14,7 @@ from fastail.latent._panels cimport (
     READY,
     Panel,
     Problem,
+    Record,
     add_panel,
     examine,
     is_open,
@@ -101,21 +102,24 @@ cdef void spread(const Problem *problem, const Sum *totals, double *out) noexcep
     cdef double first = logarithm(problem, totals[0]), last = logarithm(problem, totals[1])
     cdef double centre = 0, largest = 0, share = 0, ratio = 1, step, slack
     cdef const Panel *panel
+    cdef const Record *record
     for i in range(problem.count):
         panel = &problem.panels[i]
+        record = &problem.records[panel.record]
         share = exp(panel_scale(problem, panel, 0) - totals[0].scale)
         for node in range(ROW):
-            if panel.term[node] * share > largest:
-                largest, centre = panel.term[node] * share, panel.logit[node]
+            if record.term[node] * share > largest:
+                largest, centre = record.term[node] * share, record.logit[node]
     for j in range(width + 1):
         for node in range(4):
             sums[j][node] = 0
     for i in range(problem.count):
         panel = &problem.panels[i]
+        record = &problem.records[panel.record]
         share = exp(panel_scale(problem, panel, 0) - totals[0].scale) / totals[0].value
         for node in range(ROW):
-            term[node] = panel.term[node] * share
-            odds[node] = lesser(panel.logit[node] - centre, 600.0 / width)
+            term[node] = record.term[node] * share
+            odds[node] = lesser(record.logit[node] - centre, 600.0 / width)
         exp_row(odds, odds, ROW)
         for j in range(1, width + 1):
             for node in range(ROW):
@@ -191,6 +195,7 @@ cdef class Batch:
                 problem.integrals = 2 if form == CONDITIONAL or form == BLOCK else 1
                 problem.power[0][0], problem.power[0][1] = 1, form == PRODUCT
                 problem.power[1][0], problem.power[1][1] = 2 * (form == CONDITIONAL), 1
+                problem.recording = form == BLOCK
                 problem.placing, problem.margin = margin > 0, margin or 40
                 for f in range(problem.factors):
                     prepare(&problem.factor[f], <Kind>kinds[i, f], k[i, f], n[i])
@@ -199,6 +204,7 @@ cdef class Batch:
     def __dealloc__(self):
         for i in range(self.size):
             free(self.problems[i].panels)
+            free(self.problems[i].records)
         free(self.problems)
 
     cdef bint finish(self, Py_ssize_t index) noexcept nogil:
