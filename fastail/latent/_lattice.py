@@ -72,11 +72,11 @@ def fit_lattice(exposure: np.ndarray, unit: Any) -> Lattice:
         points = np.inf if steps is None else steps.sum(axis=-1).max(initial=0) + 1
         if steps is None or points > most:
             enough = 2 * (amounts / most).sum(axis=-1).max()
-            needs = "share no unit that is large enough"
+            needs = "are not multiples of one unit within the limit"
             if points < 1e15:
                 needs = f"need {points:,.0f} points with a unit of {float(unit):g}"
             raise ValueError(
-                f"the lattice of losses is too large: the exposures {needs}, and the limit for "
+                f"the lattice of losses is too large: the exposures {needs}; the limit for "
                 f"{names:,} names is {most:,} points; give a unit to round them to, such as "
                 f"unit={10 ** np.ceil(np.log10(enough)):g}"
             )

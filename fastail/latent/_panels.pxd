@@ -38,9 +38,10 @@ cdef struct Problem:
     double best[2]  # the highest logarithm seen, and where the first was seen
     double peak
     double unknown  # the greatest log weight at which the copula gave NaN
+    double sliver[2]  # the greatest log area of a gap that was too narrow to cut
     bint placing  # only the panels are wanted, for a quadrature in higher precision
     bint failed
-    int count, capacity
+    int rounds, count, capacity
     Panel *panels
     bint recording
     int recorded

@@ -6,7 +6,7 @@ whatever n is. A row of nodes is either integrated or cut up by that length, aft
 the gaps between nodes where a bound shows the integrand to be negligible.
 """
 
-from libc.math cimport INFINITY, ceil, fabs, isnan, sqrt
+from libc.math cimport INFINITY, ceil, fabs, isnan, log, nextafter, sqrt
 from libc.stdlib cimport realloc
 
 from fastail.latent._binomial cimport MASS, complete, locate
@@ -63,6 +63,7 @@ cdef void start(Problem *problem) noexcept nogil:
     """Cover the real line."""
     cdef double bound[2]
     problem.best[0] = problem.best[1] = problem.unknown = -INFINITY
+    problem.sliver[0] = problem.sliver[1] = -INFINITY
     problem.peak, problem.failed, problem.count = 0, False, 0
     bound[0] = bound[1] = 0
     add_panel(problem, SCAN, -outer[0], outer[0], bound)
@@ -216,7 +217,22 @@ cdef void cut_evenly(
     add_panel(problem, READY, left, x[stop], bound)
 
 
-cdef void partition(Problem *problem, const double *x, const Gap *gaps) noexcept nogil:
+cdef void note_sliver(Problem *problem, const double *x, Row *rows, int gap) noexcept nogil:
+    """Take a cliff between neighbouring doubles for a jump, whose place is that uncertain."""
+    cdef double level
+    cdef int f, i, j
+    for f in range(problem.factors):
+        complete(&problem.factor[f], &rows[f])
+    for j in range(problem.integrals):
+        for i in range(gap, gap + 2):
+            level = log(x[gap + 1] - x[gap]) - x[i] * x[i] / 2
+            for f in range(problem.factors):
+                level += problem.power[j][f] * (log(rows[f].ratio[i]) - rows[f].decay[i])
+            if level > IMPOSSIBLE:
+                problem.sliver[j] = greater(problem.sliver[j], level)
+
+
+cdef void partition(Problem *problem, const double *x, Row *rows, const Gap *gaps) noexcept nogil:
     """Replace a row by panels over the gaps that matter."""
     cdef int i, first = 0
     for i in range(ROW):
@@ -225,12 +241,13 @@ cdef void partition(Problem *problem, const double *x, const Gap *gaps) noexcept
         if first < i:
             cut_evenly(problem, x, gaps, first, i)
         first = i + 1
-        # A cliff between neighbouring doubles is a jump, and has no area.
         if i < ROW - 1 and gaps[i].length > 0:
-            if x[i + 1] - x[i] > 2.3e-16 * greater(fabs(x[i]), 0.01):
+            if x[i + 1] > nextafter(x[i], INFINITY) and x[i + 1] - x[i] > 1e-18:
                 add_panel(problem, STEEP, x[i], x[i + 1], gaps[i].bound)
             elif problem.placing:
                 add_panel(problem, DONE, x[i], x[i + 1], gaps[i].bound)
+            else:
+                note_sliver(problem, x, rows, i)
 
 
 cdef void record(
@@ -281,7 +298,8 @@ cdef void integrate(Problem *problem, Panel *panel, const double *logit, Row *ro
         if j == 0 and problem.recording:
             record(problem, panel, logit, level)
         panel.scale[j], panel.value[j] = top, half * value
-        panel.error[j] = half * sqrt(even * even + odd * odd)
+        # The estimate is far too high on a smooth panel, but not on one that closed in on a jump.
+        panel.error[j] = half * sqrt(even * even + odd * odd) * (4 if half < 1e-9 else 1)
     panel.state = DONE
 
 
@@ -330,4 +348,4 @@ cdef void examine(Problem *problem, int index, const double *given) noexcept nog
         integrate(problem, panel, logit, rows)
     else:
         panel.state = DROPPED
-        partition(problem, x, gaps)
+        partition(problem, x, rows, gaps)

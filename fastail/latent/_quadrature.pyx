@@ -33,6 +33,7 @@ cpdef enum Form:
 
 cdef enum:
     MOST_INTEGRATED = 1500
+    MOST_ROUNDS = 2000
     MOST_COUNTS = 64
 
 WIDEST_BLOCK = MOST_COUNTS
@@ -211,7 +212,7 @@ cdef class Batch:
         """Record the result of a problem whose panels are all integrated, or halve some."""
         cdef Problem *problem = &self.problems[index]
         cdef Sum totals[2]
-        cdef double result, lowest = INFINITY
+        cdef double result, allowed, lowest = INFINITY
         cdef int j
         if problem.placing:
             return True
@@ -225,8 +226,12 @@ cdef class Batch:
             result = (totals[1].scale - totals[0].scale) + log(totals[1].value / totals[0].value)
         elif self.form == BLOCK:
             result = greater(result, logarithm(problem, totals[1]))
-        if bisect_worst(problem, totals, allowance(self.n[index], result)):
+        allowed = allowance(self.n[index], result)
+        if bisect_worst(problem, totals, allowed):
             return problem.failed
+        for j in range(problem.integrals):
+            if problem.sliver[j] + LOG_NORMAL_PEAK > logarithm(problem, totals[j]) + log(allowed):
+                return True
         if self.form == BLOCK and problem.count:
             spread(problem, totals, &self.logs[index, 0])
         else:
@@ -239,6 +244,8 @@ cdef class Batch:
         cdef Panel *panel
         cdef double top[2]
         cdef int i, j, kept = 0, steep = 0, ready = 0, chosen = 0
+        problem.rounds += 1
+        problem.failed |= problem.rounds > MOST_ROUNDS
         if problem.failed:
             return 0
         top[0] = top[1] = -INFINITY
@@ -306,7 +313,9 @@ cdef class Batch:
     def intervals(self, Py_ssize_t index):
         """Return the panels of one finished integral in order, or None if it failed."""
         cdef Problem *problem = &self.problems[index]
-        if problem.failed:
+        if problem.failed or problem.unknown > lesser(
+            problem.best[0], problem.best[problem.integrals - 1]
+        ) - problem.margin:
             return None
         return sorted(
             [(problem.panels[i].left, problem.panels[i].right) for i in range(problem.count)]
