@@ -4,6 +4,7 @@ Arguments are flat arrays of one length; `index` picks each point's event from `
 """
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def converse(batch: Batch, logit: Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 def _integrals(
-    events: Events, index: np.ndarray, n: np.ndarray, form: Form, kind: object, *counts: np.ndarray
+    events: Events, index: np.ndarray, n: np.ndarray, form: Form, kind: Any, *counts: np.ndarray
 ) -> np.ndarray:
     kinds, k = np.empty((n.size, 2), np.intp), np.empty((n.size, 2))
     kinds.T[:], k[:, 0], k[:, 1] = kind, counts[0], counts[-1]
@@ -35,7 +36,7 @@ def _integrals(
     return result if form == Form.BLOCK else result[:, 0]
 
 
-def mass_kind(k: np.ndarray, n: np.ndarray) -> np.ndarray:
+def mass_kind(k: Any, n: Any) -> np.ndarray:
     """The masses at 0 and n are tails."""
     return np.where(k == 0, Kind.AT_MOST, np.where(k == n, Kind.AT_LEAST, Kind.MASS))
 

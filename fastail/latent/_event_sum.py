@@ -105,13 +105,15 @@ class EventSum:
         return function.call((*values, plain(index.reshape(self.shape))), *options)
 
     def _uncertain(self, errors: str, purpose: str, both: bool = False) -> np.ndarray:
-        """Where events can occur, and with `both` also fail to. Raises if that is not everywhere."""
+        """Where events can occur, and with `both` also fail to. Raises if not everywhere."""
         events = self._events
         bad = ((events.p == 0) | (both & (events.r == 0))) & ~events.beyond_doubles & self._valid
         if errors == "raise" and bad.any():
             value = events.flatten(self._level)[bad.argmax()]
             index = np.unravel_index(bad.argmax(), self.shape)
-            raise DomainError(self._level_name, f"must not be {value:g} for {purpose}", value, index)
+            raise DomainError(
+                self._level_name, f"must not be {value:g} for {purpose}", value, index
+            )
         return ~bad
 
     def pmf(

@@ -110,6 +110,9 @@ class Events:
         Where an exact input would lose too much by rounding, so that mpmath must serve.
     """
 
+    p: np.ndarray
+    r: np.ndarray
+
     def __init__(
         self,
         copula: Copula,

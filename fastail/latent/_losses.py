@@ -111,8 +111,8 @@ class Losses:
 
         if self._cells > _MOST_PRECISE_CELLS:
             raise mp.PrecisionError(
-                "doubles cannot give this loss distribution to their tolerance, and it is too large "
-                "to go to mpmath unasked; give dps=15, which is slow"
+                "doubles cannot give this loss distribution to their tolerance, and it is too "
+                "large to go to mpmath unasked; give dps=15, which is slow"
             )
         masses = self.precise(_DOUBLE_DIGITS)
         with mp.working(2 * _DOUBLE_DIGITS):

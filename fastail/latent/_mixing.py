@@ -31,7 +31,7 @@ def nodes(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def sum_logs(terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Apply the rule along the last axis but one, to logarithms; return them for value and error."""
+    """Apply the rule along the last axis but one: the logarithms of value and error."""
     top = np.maximum(terms.max(axis=-2), -1e300)
     scaled = np.exp(terms - top[..., None, :])
     value, odd, even = ((row[:, None] * scaled).sum(axis=-2) for row in WEIGHTS)

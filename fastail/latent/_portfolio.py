@@ -153,7 +153,7 @@ class Portfolio:
         )
         return function.call((*values, plain(self._index.reshape(self.shape))), False, *options)
 
-    def _in_doubles(self, name: str, masses: np.ndarray, *arrays: np.ndarray) -> np.ndarray:
+    def _in_doubles(self, name: str, masses: Any, *arrays: np.ndarray) -> np.ndarray:
         *arguments, index = np.broadcast_arrays(*arrays)
         result = np.empty(index.shape)
         for i in np.unique(index).astype(int):

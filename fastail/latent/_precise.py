@@ -154,7 +154,7 @@ class PreciseSum:
         event = self.events.precise(self.index)
         if not (event.p and event.r):
             return mpf(k == n * event.p)
-        return self._integral(Form.SINGLE, int(mass_kind(np.array(int(k)), n)), [int(k)], n)
+        return self._integral(Form.SINGLE, int(mass_kind(int(k), n)), [int(k)], n)
 
     def mass(self, k: mpf) -> mpf:
         return self._mass(k, self.n)

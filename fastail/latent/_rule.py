@@ -6,12 +6,11 @@ last node of one panel and the first of the next.
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
 ROW = 32
 
 
-def _lobatto(count: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _lobatto(count: int) -> tuple[np.ndarray, np.ndarray]:
     """Return the nodes on [-1, 1], and rows of weights: the rule, then two null rules."""
     # Newton's method needs only the four operations, so every machine gets the same bits.
     degree = count - 1
