@@ -1,5 +1,6 @@
 """The bases of the package's own families."""
 
+import functools
 from typing import Any, ClassVar
 
 import numpy as np
@@ -41,7 +42,7 @@ class Compiled(Direct):
     _cost = 150
 
     def _function(self, name: str) -> Function:
-        return _calls.pointwise(self, name, self._fast_cdf if name == "cdf" else None)
+        return _shared_function(type(self), name, self._fast_cdf if name == "cdf" else None)
 
     def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
         values = [getattr(self, name) for name in self.parameters]
@@ -59,6 +60,12 @@ class Compiled(Direct):
         from fastail.mp.copulas import family
 
         return family(self._name, *self._mp_parameters())
+
+
+@functools.lru_cache(maxsize=256)
+def _shared_function(family: type[Compiled], name: str, kernel: Any) -> Function:
+    """A member is its parameters and nothing else, so one Function serves the whole family."""
+    return _calls.pointwise(object.__new__(family), name, kernel)
 
 
 def choose(where: Any, chosen: Any, rest: Any) -> Any:

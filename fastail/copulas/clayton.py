@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fastail import _core
 from fastail._conventions import Domain, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices
@@ -36,6 +37,11 @@ class Clayton(Compiled):
     def __init__(self, theta: Numbers, *, errors: str = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
+    @property
+    def _fast_cdf(self) -> Any:  # type: ignore[override]
+        least = self.theta if isinstance(self.theta, float) else np.min(self.theta, initial=0)
+        return _core.clayton_cdf if least >= 0 else _cdf_of_either_sign
+
     def _kinks(self, u: Point) -> list[Point]:
         curves = diagonals(u, False, self.theta == np.inf)
         if np.any(self.theta < 0):
@@ -58,3 +64,12 @@ class Clayton(Compiled):
     @classmethod
     def _invert(cls, measure: str, x: np.ndarray, **given: Any) -> Any:
         return 2 * x / (1 - x) if measure == "kendall_tau" else None
+
+
+def _cdf_of_either_sign(u: np.ndarray, v: np.ndarray, theta: np.ndarray) -> np.ndarray:
+    """The SIMD kernel, and the scalar one for the points next to the zero curve that it leaves."""
+    cdf = _core.clayton_cdf(u, v, theta)
+    if (left := np.isnan(cdf)).any():
+        u, v, theta = (np.broadcast_to(x, cdf.shape)[left] for x in (u, v, theta))
+        cdf[left] = Clayton(theta)._evaluate("cdf", Point.of(u), Point.of(v), False)
+    return cdf

@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fastail import _core
 from fastail._conventions import REAL, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices
@@ -31,6 +32,7 @@ class Frank(Compiled):
     parameters: ClassVar = {"theta": REAL}
     theta: Any
     _name = "frank"
+    _fast_cdf = _core.frank_cdf
     _radially_symmetric = True
 
     def __init__(self, theta: Numbers, *, errors: str = "raise") -> None:

@@ -4,6 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fastail import _core
 from fastail._conventions import Domain, Numbers
 
 from ._compiled import Compiled, diagonals
@@ -31,6 +32,7 @@ class Gumbel(Compiled):
     parameters: ClassVar = {"theta": Domain(1, np.inf)}
     theta: Any
     _name = "gumbel"
+    _fast_cdf = _core.gumbel_cdf
 
     def __init__(self, theta: Numbers, *, errors: str = "raise") -> None:
         self._set_parameters(theta, errors=errors)

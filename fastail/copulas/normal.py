@@ -1,5 +1,7 @@
 """The normal (Gaussian) copula, over the package's bivariate normal kernels."""
 
+import functools
+import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,6 +16,7 @@ from ._point import Point
 __all__ = ["Normal"]
 
 _TINY = np.finfo(float).tiny
+_NEARLY_SINGULAR = 0.9999
 _LIMITS = {-1.0: "countermonotone", 0.0: "independence", 1.0: "comonotone"}
 
 
@@ -37,10 +40,14 @@ class Normal(Compiled):
     rho: Any
     _name = "normal"
     _radially_symmetric = True
-    _fast_cdf = _core.normal_copula_cdf
 
     def __init__(self, rho: Numbers, *, errors: str = "raise") -> None:
         self._set_parameters(rho, errors=errors)
+
+    @property
+    def _fast_cdf(self) -> Any:  # type: ignore[override]
+        least = self.rho if isinstance(self.rho, float) else np.min(self.rho, initial=0)
+        return _core.normal_copula_cdf if least >= -_NEARLY_SINGULAR else _cdf_at_any_rho
 
     def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
         with np.errstate(all="ignore"):
@@ -86,6 +93,44 @@ def _score(u: Point) -> tuple[Any, Any]:
     return sign * high, np.where(np.isinf(high), 0.0, sign * low)
 
 
+def _scores(u: Point, v: Point, rho: Any) -> tuple[Any, Any, Any, Any]:
+    """Both quantiles, as double-doubles.
+
+    Next to |rho| = 1 everything hangs on |h| - |k|. There it is taken from the ratio of the two
+    tail probabilities over the mean hazard between them, which has relative accuracy.
+    """
+    (h, h_low), (k, k_low) = _score(u), _score(v)
+    if not np.any(singular := np.abs(rho) > _NEARLY_SINGULAR):
+        return h, h_low, k, k_low
+    a, b = np.minimum(u.p, u.q), np.minimum(v.p, v.q)
+    logs = np.minimum(v.log_p, v.log_q) - np.minimum(u.log_p, u.log_q)
+    fall = np.sign(b - a) * np.log1p(np.abs(b - a) / np.minimum(a, b))
+    size, gap = np.abs(k), np.abs(h) - np.abs(k)
+    nodes, weights = _legendre_rule()
+    hazard = sum(w / _core.mills_ratio(size + x * gap) for x, w in zip(nodes, weights, strict=True))
+    exact = np.where(np.minimum(a, b) < _TINY, logs, fall) / hazard
+    close = singular & (np.abs(gap) < 0.6)
+    high = size + exact
+    part = high - size
+    low = ((size - (high - part)) + (exact - part)) + np.sign(k) * k_low
+    sign = np.where(u.p <= u.q, -1.0, 1.0)
+    return np.where(close, sign * high, h), np.where(close, sign * low, h_low), k, k_low
+
+
+@functools.cache
+def _legendre_rule() -> tuple[np.ndarray, np.ndarray]:
+    nodes, weights = np.polynomial.legendre.leggauss(6)
+    return (1 + nodes) / 2, weights / math.fsum(weights)
+
+
+def _cdf_at_any_rho(u: np.ndarray, v: np.ndarray, rho: np.ndarray) -> np.ndarray:
+    cdf = _core.normal_copula_cdf(u, v, rho)
+    singular = np.broadcast_to(rho < -_NEARLY_SINGULAR, cdf.shape)
+    u, v, rho = (np.broadcast_to(x, cdf.shape)[singular] for x in (u, v, rho))
+    cdf[singular] = Normal(rho)._evaluate("cdf", Point.of(u), Point.of(v), False)
+    return cdf
+
+
 def _both_sides(z: Any, log: bool) -> tuple[Any, Any]:
     cdf = _core.normal_logcdf if log else _core.normal_cdf
     return cdf(z), cdf(-z)
@@ -97,7 +142,7 @@ def _evaluate(operation: str, u: Point, v: Point, rho: Any, log: bool) -> Any:
         u, v = u.flipped(operation[0] != "c"), v.flipped(operation[0] == "s")
         rho = -rho if operation[0] == "a" else rho
         return _ratio(u, rho, log) if operation.endswith("ratio") else _cdf(u, v, rho, log)
-    (h, h_low), (k, k_low) = _score(u), _score(v)
+    h, h_low, k, k_low = _scores(u, v, rho)
     if operation == "quantile":
         score = rho * k + np.sqrt((1 - rho) * (1 + rho)) * h
         return _both_sides(np.where(np.isinf(h), h + 0 * rho, score), log)
@@ -112,7 +157,7 @@ def _evaluate(operation: str, u: Point, v: Point, rho: Any, log: bool) -> Any:
 
 def _cdf(u: Point, v: Point, rho: Any, log: bool) -> Any:
     kernel = _core.bvn_logcdf_split if log else _core.bvn_cdf_split
-    value = kernel(*_score(u), *_score(v), rho)
+    value = kernel(*_scores(u, v, rho), rho)
     most = np.minimum(u.log_p, v.log_p) if log else np.minimum(u.p, v.p)
     return np.where(u.on_edge | v.on_edge, most + 0 * rho, np.minimum(value, most))
 

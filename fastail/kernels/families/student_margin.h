@@ -61,7 +61,7 @@ static student_tail student_tail_at(student t, wide x)
 {
     wide square = mul(x, x), y = over(square, add(square, widen(t.nu)));
     double power = student_power(t, x), root = narrow(wide_sqrt(y));
-    if (narrow(square) < fmin(t.nu, 5)) {
+    if (narrow(square) < fmin(t.nu, 3.5)) {
         double z = narrow(y), sum = 1, term = 1;
         for (double n = 0; term > 0x1p-56 * sum; n++) {
             term *= ((t.nu + 1) / 2 + n) * z / (n + 1.5);

@@ -88,14 +88,14 @@ static double student_peak(integrand f)
     return middle;
 }
 
-/* The integral from the peak towards -infinity or 0, over exp(top). A panel is at most 1.5 wide
+/* The integral from the peak towards -infinity or 0, over exp(top). A panel is at most 1.2 wide
    and falls by at most 16 in the logarithm; both limits loosen as its share of the sum shrinks. */
 static double student_slope_area(integrand f, double peak, double top, double direction)
 {
     double sum = 0, at = peak, below = 0, width = 14 / (1 + fabs(student_slope(f, peak)));
     for (int panel = 0; panel < 200 && below < 35 && (direction < 0 || at < 0); panel++) {
         double step, next;
-        width = fmin(width, 1.5 + 0.08 * below);
+        width = fmin(width, 1.2 + 0.06 * below);
         for (int n = 0; n < 60; n++, width /= 2) {
             step = fmin(direction * width, -at);
             next = top - student_log_integrand(f, at + step);

@@ -1,0 +1,98 @@
+"""Tail dependence at finite levels, for several copulas side by side."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fastail._conventions import Domain, Numbers, check_tail, to_double
+from fastail.plot._base import axes, legend, level_axis
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from fastail.copulas import Copula
+
+_LEVELS = Domain(0, 1, "(]")
+
+
+def tail_dependence_by_copula(
+    copulas: Copula | Iterable[Copula] | Mapping[str, Copula],
+    q: Numbers = None,
+    *,
+    tail: str = "upper",
+    log: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Plot each copula's tail dependence against the tail's probability, and dot its limit.
+
+    Parameters
+    ----------
+    copulas : Copula, sequence of Copula, or mapping of label to Copula
+        A copula with an array of parameters gives a curve for each.
+    q : array_like, optional
+        Tail probabilities in (0, 1]; by default from 0.5 to 1e-8.
+    tail : {"upper", "lower"}
+    log : bool
+        Whether the vertical axis is logarithmic, which shows the rate of a fall to 0.
+    ax : Axes, optional
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> from fastail.copulas import Frank, Gumbel, Normal
+    >>> copulas = [family.from_kendall(0.5) for family in (Normal, Gumbel, Frank)]
+    >>> ax = fastail.plot.tail_dependence_by_copula(copulas, ax=Figure().subplots())
+    >>> ax.get_legend().get_texts()[1].get_text()
+    'Gumbel(theta=2)'
+    """
+    check_tail(tail)
+    members = _labelled(copulas)
+    levels = np.geomspace(0.5, 1e-8, 120) if q is None else to_double(_LEVELS.check("q", q))
+    levels = np.sort(np.ravel(levels))
+    curves = [copula.tail_dependence(q=levels, tail=tail) for _, copula in members]
+    ax = axes(ax)
+    lines = []
+    for (_, copula), curve in zip(members, curves, strict=True):
+        lines += ax.plot(levels, curve, marker="o" if levels.size < 10 else "")
+        if (limit := copula.tail_indices(tail).lam) > 0:
+            ax.axhline(limit, color=lines[-1].get_color(), linestyle=":", linewidth=1)
+    level_axis(ax)
+    if log:
+        ax.set_yscale("log", nonpositive="mask")
+    else:
+        ax.set_ylim(-0.02, 1.02)
+    ax.set_ylabel(rf"{tail} tail dependence $\lambda$")
+    legend(ax, lines, [label for label, _ in members])
+    return ax
+
+
+def _labelled(copulas: object) -> list[tuple[str, Copula]]:
+    """One scalar copula for each curve, with its label."""
+    from fastail.copulas import Copula
+
+    if isinstance(copulas, Mapping):
+        pairs = list(copulas.items())
+    else:
+        pairs = [(None, x) for x in (copulas if isinstance(copulas, Iterable) else [copulas])]
+    if not pairs or not all(isinstance(copula, Copula) for _, copula in pairs):
+        raise TypeError(f"copulas must be one or more copulas, got {copulas!r}")
+    members = []
+    for label, copula in pairs:
+        for index in np.ndindex(copula.shape):
+            member, place = copula._take(index), f" {list(index)}" if index else ""
+            members.append((_short(member) if label is None else f"{label}{place}", member))
+    return members
+
+
+def _short(copula: Copula) -> str:
+    """The copula's repr, with its numbers to four digits unless that would make them 1."""
+
+    def shorten(match: re.Match[str]) -> str:
+        text = f"{float(match[0]):.4g}"
+        return match[0].removesuffix(".0") if text == "1" else text
+
+    return re.sub(r"\d+\.\d+(e[-+]\d+)?", shorten, repr(copula))
