@@ -94,7 +94,7 @@ def orthant(h, k, rho, df):
 
     end = mpmath.asinh(k)
     start = min(end, 0) - (3 if df is None else 4 + 80 / df)
-    cuts = [end - (end - start) / 6**j for j in range(7)] + [end, mpmath.asinh(h / rho)]
+    cuts = [end - (end - start) / 6**j for j in range(7)] + [end, mpmath.asinh(h / (rho or 1))]
     with mp.workdps(22):
         return integrate(integrand, sorted(s for s in cuts if start <= s <= end))
 

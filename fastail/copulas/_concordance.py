@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -36,12 +37,28 @@ def _panels(cuts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return (cuts[..., :-1, None] + width * node).reshape(shape), (width * weight).reshape(shape)
 
 
+def _crossings(copula: Copula) -> Iterator[float]:
+    """Each u at which two ridges cross: the inner integral has a kink there."""
+
+    def gap(z: Any, first: int, second: int) -> Any:
+        curves = copula._ridges(Point.from_logit(z))
+        return curves[first].p - curves[second].p
+
+    grid = np.linspace(-20, 20, 200)
+    for pair in itertools.combinations(range(len(copula._ridges(Point.of(0.5)))), 2):
+        gaps = gap(grid, *pair)
+        for i in np.flatnonzero((gaps[:-1] * gaps[1:] < 0) & (np.abs(np.diff(gaps)) > 1e-12)):
+            from scipy.optimize import brentq
+
+            yield float(Point.from_logit(brentq(gap, grid[i], grid[i + 1], pair)).p)
+
+
 def _over_square(copula: Copula, integrand: Callable[[Copula, Point, Point], Any]) -> np.ndarray:
     """Integrate over the unit square, cut along the curves where mass lies or gathers."""
     result = np.empty(copula.shape)
-    u, u_weight = _panels(np.array([0, 0.5, 1]))
     for index in np.ndindex(result.shape):
         one = copula._take(index)
+        u, u_weight = _panels(np.unique([0, 0.5, 1, *_crossings(one)]))
         cuts: list[Any] = [0.0, 1.0, u, 1 - u, *(curve.p for curve in one._ridges(Point.of(u)))]
         v, v_weight = _panels(np.sort(np.stack(np.broadcast_arrays(*cuts), axis=-1)))
         weight = u_weight[:, None] * v_weight

@@ -133,7 +133,7 @@ def _with_balls(copula: Any, arithmetic: Arithmetic) -> Any:
         other.base = _with_balls(other.base, arithmetic)
     elif other.parameters:
         for name, value in zip(other.parameters, other._mp_parameters(), strict=True):
-            setattr(other, name, Ball(arithmetic, value))
+            other.__dict__[name] = Ball(arithmetic, value)
         if "_takes_balls" not in copula.__dict__:
             try:
                 other.formula(Ball(arithmetic, mpf(0.375)), Ball(arithmetic, mpf(0.75)))

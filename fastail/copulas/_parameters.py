@@ -50,7 +50,16 @@ class Parametrized:
     def _store(self, values: Sequence[Any]) -> None:
         self._exact = tuple(values)
         for name, value in zip(self.parameters, values, strict=True):
-            setattr(self, name, to_double(value))
+            doubles = to_double(value)
+            if isinstance(doubles, np.ndarray):
+                doubles = doubles.view()
+                doubles.flags.writeable = False
+            self.__dict__[name] = doubles
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if self._exact and name in self.parameters:
+            raise AttributeError(f"{name} cannot be changed: make a new {type(self).__name__}")
+        super().__setattr__(name, value)
 
     def _domains(self) -> dict[str, Domain]:
         """The names and domains of `_values`."""

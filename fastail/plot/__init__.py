@@ -5,6 +5,7 @@ Every function draws on the Axes given as `ax`, or on a new figure, and returns 
 
 from fastail.plot._aggregation import correlation_histograms, percentile_scatter
 from fastail.plot._base import save
+from fastail.plot._copulas import tail_dependence_by_copula
 from fastail.plot._normal import heatmap, tail_dependence
 from fastail.plot._paths import maximal_path
 
@@ -15,4 +16,5 @@ __all__ = [
     "percentile_scatter",
     "save",
     "tail_dependence",
+    "tail_dependence_by_copula",
 ]
