@@ -1,6 +1,6 @@
 """Writes tests/data/copulas.csv by methods that share nothing with the package's copulas.
 
-A closed family's cdf is its textbook formula at 1200 digits. Its other quadrants are subtractions,
+A closed family's cdf is its textbook formula at 1800 digits. Its other quadrants are subtractions,
 and its conditionals and density are finite differences. The normal and t quadrants integrate the
 conditional distribution. Values below 1e-320 are stored as 0.
 """
@@ -95,6 +95,7 @@ def orthant(h, k, rho, df):
     end = mpmath.asinh(k)
     start = min(end, 0) - (3 if df is None else 4 + 80 / df)
     cuts = [end - (end - start) / 6**j for j in range(7)] + [end, mpmath.asinh(h / (rho or 1))]
+    cuts += [sign * mpf(j) / 2 for sign in (-1, 1) for j in (0, 2, 4, 6, 8, 16, 32)]
     with mp.workdps(22):
         return integrate(integrand, sorted(s for s in cuts if start <= s <= end))
 
@@ -134,7 +135,7 @@ def rows():
         parameters, u, v = draw(name, rng, 40)
         for point in zip(*parameters, u, v, strict=True):
             *own, x, y = map(mpf, point)
-            with mp.workdps(1200):
+            with mp.workdps(1800):
                 yield name, own, x, y, closed(formula, own, x, y)
     for rho, df, u, v in ELLIPTICAL:
         own = [mpf(rho)] if df is None else [mpf(rho), mpf(df)]

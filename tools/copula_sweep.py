@@ -14,7 +14,16 @@ from fastail import copulas
 from fastail.copulas._point import Point
 from fastail.mp.copulas import Point as Precise
 
-QUANTITIES = ("cdf", "sf", "above_below", "pdf", "conditional_cdf", "conditional_sf", "lower", "upper")
+QUANTITIES = (
+    "cdf",
+    "sf",
+    "above_below",
+    "pdf",
+    "conditional_cdf",
+    "conditional_sf",
+    "lower",
+    "upper",
+)
 
 
 def spread(rng, n, low, high):
@@ -39,7 +48,10 @@ def strength(rng, n):
 
 PARAMETERS = {
     "Normal": lambda rng, n: [signed(rng, fraction(rng, n))],
-    "StudentT": lambda rng, n: [signed(rng, fraction(rng, n)), spread(rng, n, 1e-3, 1e6)],
+    "StudentT": lambda rng, n: [
+        signed(rng, fraction(rng, n)),
+        np.where(rng.random(n) < 0.2, spread(rng, n, 1e-12, 1e12), spread(rng, n, 0.1, 1e4)),
+    ],
     "Gumbel": lambda rng, n: [1 + strength(rng, n)],
     "Galambos": lambda rng, n: [strength(rng, n)],
     "Frank": lambda rng, n: [signed(rng, strength(rng, n))],
@@ -118,7 +130,9 @@ def main():
     parser.add_argument("--seed", type=int)
     options = parser.parse_args()
     for name in options.families:
-        for quantity, error, where in errors(name, np.random.default_rng(options.seed), options.points):
+        for quantity, error, where in errors(
+            name, np.random.default_rng(options.seed), options.points
+        ):
             print(f"{quantity:16}{error:9.1e}  {where}", flush=True)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fastail._conventions import Function, Numbers, Result, check_tail
 
-from . import _calls, _concordance
+from . import _calibration, _calls
 from ._hooks import Hooks
 from ._indices import TailIndices
 from ._parameters import plain
@@ -215,7 +215,7 @@ class Copula(Hooks):
         >>> fastail.copulas.Clayton.from_kendall(0.5)
         Clayton(theta=2.0)
         """
-        return _concordance.from_measure(cls, "kendall_tau", x, others)
+        return _calibration.from_measure(cls, "kendall_tau", x, others)
 
     @classmethod
     def from_spearman(cls, x: Numbers, **others: Numbers) -> Self:
@@ -226,7 +226,7 @@ class Copula(Hooks):
         >>> fastail.copulas.Frank.from_spearman(0.5)
         Frank(theta=3.44598765406)
         """
-        return _concordance.from_measure(cls, "spearman_rho", x, others)
+        return _calibration.from_measure(cls, "spearman_rho", x, others)
 
     def survival(self) -> Copula:
         """Return the copula of (1 − U, 1 − V), whose tails are this one's exchanged.

@@ -20,7 +20,6 @@ Formula = Callable[[Any, Any], Any]
 
 TOLERANCE = 1e-11
 """The relative error bound up to which a result in doubles is accepted."""
-_ROUGH = 1e-11
 _LEAST = 1e-290
 _DIGITS = 15
 _STEP, _MARGIN = 2e-3, 1e-5  # Of differences: as a share of the way to the edge, and its least.
@@ -70,7 +69,7 @@ def _ball(arithmetic: Arithmetic, u: Point) -> Ball:
     return Ball(arithmetic, np.asarray(u.p), np.where(np.minimum(u.p, u.q) < _LEAST, np.inf, error))
 
 
-def _logarithms(copula: Any, operation: str, u: Point, v: Point, rough: bool = False) -> list[Any]:
+def _logarithms(copula: Any, operation: str, u: Point, v: Point, slack: Any = None) -> list[Any]:
     """The logarithms of `trace`'s results; anything where the edges will overwrite them."""
     shape = np.broadcast_shapes(np.shape(u.p), np.shape(v.p), copula.shape)
     missing = np.isnan(u.p + v.p) | copula._missing()
@@ -83,8 +82,12 @@ def _logarithms(copula: Any, operation: str, u: Point, v: Point, rough: bool = F
         settled = np.logical_not(arithmetic.doubt)
         for ball in balls:
             sharp = (ball.error <= TOLERANCE * ball.value) & (ball.value < np.inf)
-            settled = settled & (ball.error <= _ROUGH if rough else sharp)
-        logs = [np.where(missing, np.nan, np.log(np.maximum(x.value, 0))) for x in balls]
+            settled = settled & (sharp if slack is None else ball.error <= slack)
+        values = [ball.value for ball in balls]
+        if slack is not None:  # With a slack of 1, any probability will do.
+            values = [np.where(settled, value, 0.5) for value in values]
+            settled = settled | (slack >= 1)
+        logs = [np.where(missing, np.nan, np.log(np.maximum(value, 0))) for value in values]
     logs = [np.array(np.broadcast_to(x, shape)) for x in logs]
     known = False if operation == "pdf" else u.on_edge | (v.on_edge & (operation != "conditional"))
     unsettled = np.broadcast_to(~(settled | missing | known), shape)
@@ -93,7 +96,7 @@ def _logarithms(copula: Any, operation: str, u: Point, v: Point, rough: bool = F
 
         flat, index = copula._flattened(shape), np.flatnonzero(unsettled)
         u, v = (point.map(lambda x: np.broadcast_to(x, shape)[unsettled]) for point in (u, v))
-        results = log_results(flat._take(index), operation, u, v, _DIGITS, rough)
+        results = log_results(flat._take(index), operation, u, v, _DIGITS, slack is not None)
         for array, column in zip(logs, results, strict=True):
             array[unsettled] = column
     return logs
@@ -108,8 +111,8 @@ def log_density(copula: Any, u: Point, v: Point) -> Any:
     return _logarithms(copula, "pdf", u, v)[0]
 
 
-def log_conditionals(copula: Any, u: Point, v: Point, rough: bool = False) -> tuple[Any, Any]:
-    return conditional_edges(complementary(*_logarithms(copula, "conditional", u, v, rough)), u)
+def log_conditionals(copula: Any, u: Point, v: Point, slack: Any = None) -> tuple[Any, Any]:
+    return conditional_edges(complementary(*_logarithms(copula, "conditional", u, v, slack)), u)
 
 
 def _differenced(copula: Any, operation: str, u: np.ndarray, v: np.ndarray) -> list[Any]:

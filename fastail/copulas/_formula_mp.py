@@ -16,7 +16,7 @@ from ._tracing import Arithmetic, Ball
 
 _MOST_BITS = 40_000
 _ZERO_BITS = 1200  # A result still lost in rounding this far below the smallest input counts as 0.
-_EDGE_BITS = 2400  # Limits on an edge are taken at 2^-2400 from it.
+_EDGE_BITS = 1200  # Limits on an edge are judged from 2^-1200 and 2^-2400 away.
 
 
 class _Precise(Arithmetic):
@@ -48,8 +48,8 @@ class _Precise(Arithmetic):
         return value if isinstance(value, mpf) else mpmath.nan
 
 
-def _off_edge(u: Point) -> Point:
-    return Point.of(mpmath.ldexp(1, -_EDGE_BITS)).flipped(u.q == 0) if u.on_edge else u
+def _off_edge(u: Point, bits: int) -> Point:
+    return Point.of(mpmath.ldexp(1, -bits)).flipped(u.q == 0) if u.on_edge else u
 
 
 class FormulaModel(Model):
@@ -76,7 +76,21 @@ class FormulaModel(Model):
 
     def results(self, operation: str, u: Point, v: Point) -> list[mpf]:
         """`_formula.trace`'s results to the working precision."""
-        u, v, wanted = _off_edge(u), _off_edge(v), mp.prec
+        if not (u.on_edge or v.on_edge):
+            return self._inside(operation, u, v)
+        # What is still changing this close to an edge is on its way to 0 or infinity.
+        depth = _EDGE_BITS - sum(mpmath.mag(min(x)) for x in (u, v) if not x.on_edge)
+        far, near = (
+            self._inside(operation, _off_edge(u, bits), _off_edge(v, bits))
+            for bits in (depth, depth + _EDGE_BITS)
+        )
+        falling = [new < old * (1 - 1e-9) for old, new in zip(far, near, strict=True)]
+        if operation == "conditional":
+            return [mpf(not fell) for fell in falling] if sum(falling) == 1 else near
+        return [mpf(0) if falling[0] else mpmath.inf if near[0] > far[0] * (1 + 1e-9) else near[0]]
+
+    def _inside(self, operation: str, u: Point, v: Point) -> list[mpf]:
+        wanted = mp.prec
         absorbed = -mpmath.mag(min(u.q, v.q))
         smallest = -mpmath.mag(min(u)) - mpmath.mag(min(v))
         bits = wanted + 64 + absorbed
@@ -160,8 +174,8 @@ def log_results(
     for i in range(u.p.size):
         with working(digits), np.errstate(all="ignore"):
             x, y = _precise_point(u, i), _precise_point(v, i)
-            if operation == "conditional" and 0 < y.q < mpmath.ldexp(x.q, -2 * _EDGE_BITS):
-                y = Point(y.p, mpmath.ldexp(x.q, -2 * _EDGE_BITS))  # As good as the edge.
+            if operation == "conditional" and 0 < y.q < mpmath.ldexp(x.q, -4 * _EDGE_BITS):
+                y = Point(y.p, mpmath.ldexp(x.q, -4 * _EDGE_BITS))  # As good as the edge.
             results = FormulaModel(copula._take(i), absolute).results(operation, x, y)
             rows.append([float(mpmath.log(value)) for value in results])
     return np.array(rows).T

@@ -46,10 +46,10 @@ class Hooks(Parametrized):
         """log P(U <= u | V = v) and log P(U > u | V = v)."""
         return _formula.log_conditionals(self, u, v)
 
-    def _rough_conditionals(self: Any, u: Point, v: Point) -> Logs:
-        """The same where an absolute error of 1e-12 will do, which spares a formula mpmath."""
+    def _rough_conditionals(self: Any, u: Point, v: Point, slack: Any = 1e-11) -> Logs:
+        """The same where an absolute error of `slack` will do, which spares a formula mpmath."""
         if type(self)._log_conditionals is Hooks._log_conditionals:
-            return _formula.log_conditionals(self, u, v, rough=True)
+            return _formula.log_conditionals(self, u, v, slack)
         return self._log_conditionals(u, v)
 
     def _conditional_ppf(self: Any, w: Point, v: Point) -> Point:

@@ -66,6 +66,8 @@ def _call(name: str, x: Any) -> Any:
 def _mp_call(name: str, x: Any) -> Any:
     import mpmath
 
+    if name.startswith("exp") and mpmath.isfinite(x) and abs(x) > 1 and mpmath.mag(x) > 40_000:
+        x = x * mpmath.inf  # Even the exponent of the result would take too long.
     value = getattr(mpmath, name.replace("arc", "a"))(x)
     return value if isinstance(value, mpmath.mpf) else mpmath.nan
 

@@ -86,13 +86,20 @@ class Archimedean(Copula):
         target = innermost(total)
         if isinstance(target.value, np.ndarray | np.generic):
             start = target.lift(_root(self.generator, target.value))
+        elif target.value <= 0:
+            return total.lift(1)
         else:
             start = target.lift(self._precise_root(target))
-        at = variable(start)
-        slope, root = slope_of(self.generator(at), at), start
-        for _ in range(max(1, total.depth)):
+        step = (self.generator(start) - target) / self._slope(start)
+        root = Ball(start.arithmetic, start.value, abs(step.value) + step.error)
+        slope = self._slope(root)
+        for _ in range(total.depth):
             root = root - (self.generator(root) - total) / slope
-        return np.where(target.value == 0, total.lift(1), root)
+        return root
+
+    def _slope(self, t: Ball) -> Any:
+        at = variable(t)
+        return slope_of(self.generator(at), at)
 
     def _precise_root(self, target: Ball) -> Any:
         """Newton's method on log φ against log(-log t), which is nearly straight at both ends."""

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fastail._conventions import NON_NEGATIVE, POSITIVE, Numbers
+from fastail._conventions import Domain, Numbers
 
 from ._compiled import Compiled
 from ._point import Point
@@ -20,7 +20,7 @@ class GeneralizedClayton(Compiled):
     Parameters
     ----------
     gamma0 : array_like
-        Positive; the dependence is stronger for smaller values.
+        From 1e-300 to 1e300; the dependence is stronger for smaller values.
     gamma1 : array_like
         The asymmetry, at least 0. At 0 the copula is ``Clayton(1 / gamma0)``.
     errors : {"raise", "nan"}
@@ -32,7 +32,7 @@ class GeneralizedClayton(Compiled):
     1.3333333333333333
     """
 
-    parameters: ClassVar = {"gamma0": POSITIVE, "gamma1": NON_NEGATIVE}
+    parameters: ClassVar = {"gamma0": Domain(1e-300, 1e300), "gamma1": Domain(0, 1e300)}
     gamma0: Any
     gamma1: Any
     _name = "generalized_clayton"

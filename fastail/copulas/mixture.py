@@ -128,8 +128,9 @@ class Mixture(Direct):
         least, most = (functools.reduce(extreme, terms) for extreme in (np.fmin, np.fmax))
         return np.clip(self._average(terms, log), least, most)
 
-    def _rough_conditionals(self, u: Point, v: Point) -> tuple[Any, Any]:
-        return self._average_sides([part._rough_conditionals(u, v) for part in self.copulas], True)
+    def _rough_conditionals(self, u: Point, v: Point, slack: Any = 1e-11) -> tuple[Any, Any]:
+        sides = [part._rough_conditionals(u, v, slack) for part in self.copulas]
+        return self._average_sides(sides, True)
 
     def _kinks(self, u: Point) -> list[Point]:
         return [curve for part in self.copulas for curve in part._kinks(u)]

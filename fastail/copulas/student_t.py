@@ -21,7 +21,7 @@ class StudentT(Compiled):
     rho : array_like
         The correlation parameter, in [−1, 1].
     df : array_like
-        The degrees of freedom: any positive number. Infinity gives the normal copula.
+        The degrees of freedom: any number from 1e-12. Infinity gives the normal copula.
     errors : {"raise", "nan"}
         What a parameter outside its domain does.
 
@@ -31,7 +31,7 @@ class StudentT(Compiled):
     0.5
     """
 
-    parameters: ClassVar = {"rho": CORRELATION, "df": Domain(0, np.inf, "(]")}
+    parameters: ClassVar = {"rho": CORRELATION, "df": Domain(1e-12, np.inf)}
     rho: Any
     df: Any
     _name = "student_t"

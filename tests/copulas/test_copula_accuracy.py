@@ -137,15 +137,23 @@ def test_normal_tail_dependence():
     cases = read_cases("tail_dependence")
     for form in ("t", "q", "log_q"):
         rows = cases["given"] == form
-        result = Normal(cases["rho"][rows]).tail_dependence(**{form: cases["level"][rows]}, log=True)
+        result = Normal(cases["rho"][rows]).tail_dependence(
+            **{form: cases["level"][rows]}, log=True
+        )
         assert log_error(result, cases["log_value"][rows]).max() < 1e-13
 
 
 def test_exact_inputs():
     assert relative_error(Clayton(2).sf(*["0." + "9" * 30] * 2), 3e-60) < 1e-15
     assert relative_error(Clayton(2).tail_dependence("0." + "9" * 30), 3e-30) < 1e-15
-    assert log_error(FGM("0.5").cdf("1e-400", "0.5", log=True), np.log(0.625) - 400 * np.log(10)) < 1e-15
-    assert relative_error(Gumbel("1." + "0" * 29 + "1").tail_dependence(q=1e-99), np.log(4) * 1e-30) < 1e-15
+    assert (
+        log_error(FGM("0.5").cdf("1e-400", "0.5", log=True), np.log(0.625) - 400 * np.log(10))
+        < 1e-15
+    )
+    assert (
+        relative_error(Gumbel("1." + "0" * 29 + "1").tail_dependence(q=1e-99), np.log(4) * 1e-30)
+        < 1e-15
+    )
     with mpmath.workdps(60):
         assert abs(FGM("0.1").cdf("0.3", "0.7", dps=50) - mpmath.mpf("0.21441")) < 1e-50
     assert Clayton(-1).cdf("0.3", "0.7", dps=20) == 0

@@ -88,14 +88,18 @@ def test_a_formula_keeps_its_digits_in_the_corners(own, family):
         result, true = (getattr(c, method)(U[inside], V[inside]) for c in (own, family))
         assert relative_error(result, true).max() < 1e-11, method
     for tail in ("lower", "upper"):
-        result, true = (c.tail_dependence(q=[0.1, 1e-200], tail=tail, log=True) for c in (own, family))
+        result, true = (
+            c.tail_dependence(q=[0.1, 1e-200], tail=tail, log=True) for c in (own, family)
+        )
         assert log_error(result, true).max() < 1e-11
 
 
 @every_pair
 def test_limits_and_ranks(own, family):
     for tail in ("lower", "upper"):
-        assert tuple(own.tail_indices(tail)) == pytest.approx(tuple(family.tail_indices(tail)), abs=1e-9)
+        assert tuple(own.tail_indices(tail)) == pytest.approx(
+            tuple(family.tail_indices(tail)), abs=1e-9
+        )
     assert own.kendall_tau() == pytest.approx(family.kendall_tau(), abs=1e-10)
     assert own.spearman_rho() == pytest.approx(family.spearman_rho(), abs=1e-10)
     assert own.sample(50, rng=0) == pytest.approx(family.sample(50, rng=0), abs=1e-9)
@@ -103,7 +107,9 @@ def test_limits_and_ranks(own, family):
 
 def test_declared_parameters():
     copula = OwnGumbel(theta=[1.5, 4])
-    assert copula.sf(1 - 1e-12, 1 - 1e-13) == pytest.approx(Gumbel([1.5, 4]).sf(1 - 1e-12, 1 - 1e-13))
+    assert copula.sf(1 - 1e-12, 1 - 1e-13) == pytest.approx(
+        Gumbel([1.5, 4]).sf(1 - 1e-12, 1 - 1e-13)
+    )
     assert abs(OwnGumbel("1.3").pdf(0.3, 0.6, dps=40) - Gumbel("1.3").pdf(0.3, 0.6, dps=40)) < 1e-39
     assert OwnGumbel.from_kendall(0.5).theta == pytest.approx(2)
     assert repr(OwnGumbel(2)) == "OwnGumbel(theta=2.0)"
@@ -131,7 +137,9 @@ def test_a_formula_that_cannot_be_traced_is_differenced(own, family):
     u, v = np.array([0.01, 0.3, 0.9]), np.array([[0.02], [0.5], [0.97]])
     for method in METHODS:
         true = getattr(family, method)(u, v)
-        assert getattr(own, method)(u, v) == pytest.approx(true, abs=1e-7 if method == "pdf" else 1e-9)
+        assert getattr(own, method)(u, v) == pytest.approx(
+            true, abs=1e-7 if method == "pdf" else 1e-9
+        )
     with pytest.raises(ValueError, match="doubles only"):
         own.cdf(0.5, 0.5, dps=30)
 

@@ -35,7 +35,7 @@ def test_labels():
 def test_command(tmp_path):
     def run(*copulas):
         options = [word for copula in copulas for word in ("--copula", copula)]
-        return CliRunner().invoke(main, ["plot", "copulas", *options, "-o", tmp_path / "a.svg"])
+        return CliRunner().invoke(main, ["plot", "copulas", *options, "-o", f"{tmp_path}/a.svg"])
 
     assert run("gumbel:2", "student_t:0.7,4").exit_code == 0
     assert "StudentT(rho=0.7, df=4)" in (tmp_path / "a.svg").read_text()

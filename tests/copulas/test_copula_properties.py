@@ -103,9 +103,9 @@ EXTREMES = [1e-320, 1e-300, 1e-30, 1e-16, 1e16, 1e30, 1e300, 1.7e308]
         Clayton([*EXTREMES, -1e-320, -1e-30, -1 + 1e-16]),
         Plackett(EXTREMES),
         Normal([1e-320, 1 - 1e-16, 1e-16 - 1]),
-        StudentT([[1e-16 - 1], [0], [1 - 1e-16]], EXTREMES),
+        StudentT([[1e-16 - 1], [0], [1 - 1e-16]], [1e-12, *EXTREMES[4:]]),
         MarshallOlkin([[1e-320], [0.5], [1]], [0, 1e-320, 1 - 1e-16, 1]),
-        GeneralizedClayton(np.reshape(EXTREMES, (-1, 1)), [0, *EXTREMES]),
+        GeneralizedClayton(np.reshape(EXTREMES[1:-1], (-1, 1)), [0, *EXTREMES[:-1]]),
     ],
     ids=lambda copula: type(copula).__name__,
 )
@@ -127,7 +127,7 @@ def test_any_valid_input_gives_a_probability(copula):
     ("limit", "members"),
     [
         (Independence(), [Normal(0), Gumbel(1), Galambos(0), Frank(0), Clayton(0), Plackett(1)]),
-        (Independence(), [FGM(0), MarshallOlkin(0, 0.5), Frank(1e-200), Clayton(-1e-200)]),
+        (Independence(), [FGM(0), MarshallOlkin(0, 0.5), Frank(-1e-200), Frank(1e-200)]),
         (Comonotone(), [Normal(1), StudentT(1, 3), Gumbel(np.inf), Galambos(np.inf)]),
         (Comonotone(), [Frank(np.inf), Clayton(np.inf), Plackett(np.inf), MarshallOlkin(1, 1)]),
         (Comonotone().rotated(90), [Normal(-1), StudentT(-1, 3), Frank(-np.inf), Clayton(-1)]),

@@ -93,6 +93,8 @@ FORMULA(clayton_pdf)
     wide gap = depth_gap(u, v), rise = clayton_rise(u, v, gap, parameters[0]);
     if (isinf(rise.m))
         return ZERO;
+    if (u.p.m == 0 && v.p.m == 0)
+        return ENDLESS;
     return over(clayton_scaled_pdf(gap, rise, parameters[0]), larger(u.p, v.p));
 }
 

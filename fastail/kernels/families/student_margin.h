@@ -57,6 +57,20 @@ static inline double student_power(student t, wide x)
     return narrow(times(t.nu / 2, wide_log1p(divided(mul(x, x), t.nu))));
 }
 
+/* -log(2 share) for nu < 1e-3, where share is too close to 1/2 for its logarithm to keep digits.
+   With c = nu / 2, 2 share = (1 + c sum (1/2)_n z^n / (n! (c + n))) / (c B(c, 1/2)). */
+static double student_small_depth(double c, double z)
+{
+    double sum = 0, term = 1;
+    for (double n = 1; term > 0x1p-56; n++) {
+        term *= z * (n - 0.5) / n;
+        sum += term / (c + n);
+    }
+    /* log(c B(c, 1/2)) = 2 log(2) c + sum (2^k - 2) zeta(k) (-1)^(k-1) c^k / k */
+    double series = 1.6449340668482264 - c * (2.4041138063191886 - c * (3.788131318 - c * 6.2216));
+    return c * (2 * LN2 - c * series) - log1p(c * sum);
+}
+
 static student_tail student_tail_at(student t, wide x)
 {
     wide square = mul(x, x), y = over(square, add(square, widen(t.nu)));
@@ -73,7 +87,8 @@ static student_tail student_tail_at(student t, wide x)
     double hazard = narrow(times(t.nu, y)) /
                     student_fraction(t.nu / 2, narrow(over(widen(t.nu), square)));
     double share = t.norm * root / hazard;
-    return (student_tail){power - log(2 * share), hazard, share, power};
+    double rest = t.nu < 1e-3 ? student_small_depth(t.nu / 2, 1 - narrow(y)) : -log(2 * share);
+    return (student_tail){power + rest, hazard, share, power};
 }
 
 static chance student_cdf(student t, wide x)

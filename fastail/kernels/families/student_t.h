@@ -151,7 +151,7 @@ FORMULA(student_above_below)
 /* Given V, (h - rho k) / spread has Student's distribution with nu + 1. */
 static inline wide student_spread(wide k, double rho, double nu)
 {
-    return wide_sqrt(times((1 - rho) * (1 + rho) / (nu + 1), add(widen(nu), mul(k, k))));
+    return wide_sqrt(times((1 - rho) * (1 + rho), divided(add(widen(nu), mul(k, k)), nu + 1)));
 }
 
 static inline double student_drift(double rho, double nu)
