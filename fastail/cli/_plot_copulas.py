@@ -8,7 +8,8 @@ import click
 
 import fastail
 from fastail.cli._kinds import kind
-from fastail.cli._plot_normal import _axis
+from fastail.cli._options import axis_option
+from fastail.cli._plot_normal import _with_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,9 +33,10 @@ def parse_copula(text: str) -> Any:
 
 @kind("copulas", example="--copula normal:0.7 --copula student_t:0.7,4 --copula gumbel:2 -o a.png")
 @click.option("--copula", multiple=True, required=True, metavar="FAMILY:VALUES", help="Repeat it.")
-@click.option("--q", callback=_axis, metavar="AXIS", help="Such as log:1e-12:0.5:400.")
+@axis_option("--q", help="Tail probabilities, such as log:1e-12:0.5:400.")
 @click.option("--tail", type=click.Choice(["upper", "lower"]), default="upper", show_default=True)
 @click.option("--log", is_flag=True, help="A logarithmic vertical axis.")
 def copulas(ax: Axes, copula: tuple[str, ...], **options: Any) -> None:
     """Tail dependence against the level, for several copulas."""
-    fastail.plot.tail_dependence_by_copula([parse_copula(x) for x in copula], **options, ax=ax)
+    members = [parse_copula(text) for text in copula]
+    fastail.plot.tail_dependence_by_copula(members, **_with_points(options), ax=ax)

@@ -42,7 +42,8 @@ class Compiled(Direct):
     _cost = 150
 
     def _function(self, name: str) -> Function:
-        return _shared_function(type(self), name, self._fast_cdf if name == "cdf" else None)
+        family: Any = type(self)
+        return _shared_function(family, name, self._fast_cdf if name == "cdf" else None)
 
     def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
         values = [getattr(self, name) for name in self.parameters]

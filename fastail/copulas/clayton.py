@@ -38,7 +38,7 @@ class Clayton(Compiled):
         self._set_parameters(theta, errors=errors)
 
     @property
-    def _fast_cdf(self) -> Any:  # type: ignore[override]
+    def _fast_cdf(self) -> Any:
         least = self.theta if isinstance(self.theta, float) else np.min(self.theta, initial=0)
         return _core.clayton_cdf if least >= 0 else _cdf_of_either_sign
 

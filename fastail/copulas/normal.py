@@ -45,7 +45,7 @@ class Normal(Compiled):
         self._set_parameters(rho, errors=errors)
 
     @property
-    def _fast_cdf(self) -> Any:  # type: ignore[override]
+    def _fast_cdf(self) -> Any:
         least = self.rho if isinstance(self.rho, float) else np.min(self.rho, initial=0)
         return _core.normal_copula_cdf if least >= -_NEARLY_SINGULAR else _cdf_at_any_rho
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
@@ -16,7 +17,8 @@ if TYPE_CHECKING:
 
     from fastail.copulas import Copula
 
-_LEVELS = Domain(0, 1, "(]")
+_LEVELS = Domain(1e-300, 1)
+_MOST_CURVES, _MOST_LEVELS = 20, 100_000
 
 
 def tail_dependence_by_copula(
@@ -32,9 +34,9 @@ def tail_dependence_by_copula(
     Parameters
     ----------
     copulas : Copula, sequence of Copula, or mapping of label to Copula
-        A copula with an array of parameters gives a curve for each.
+        A copula with an array of parameters gives a curve for each. At most 20 curves.
     q : array_like, optional
-        Tail probabilities in (0, 1]; by default from 0.5 to 1e-8.
+        Up to 100,000 tail probabilities in [1e-300, 1]; by default from 0.5 to 1e-8.
     tail : {"upper", "lower"}
     log : bool
         Whether the vertical axis is logarithmic, which shows the rate of a fall to 0.
@@ -53,6 +55,8 @@ def tail_dependence_by_copula(
     members = _labelled(copulas)
     levels = np.geomspace(0.5, 1e-8, 120) if q is None else to_double(_LEVELS.check("q", q))
     levels = np.sort(np.ravel(levels))
+    if not 0 < levels.size <= _MOST_LEVELS:
+        raise ValueError(f"q must have from 1 to {_MOST_LEVELS:,} levels, got {levels.size:,}")
     curves = [copula.tail_dependence(q=levels, tail=tail) for _, copula in members]
     ax = axes(ax)
     lines = []
@@ -80,6 +84,8 @@ def _labelled(copulas: object) -> list[tuple[str, Copula]]:
         pairs = [(None, x) for x in (copulas if isinstance(copulas, Iterable) else [copulas])]
     if not pairs or not all(isinstance(copula, Copula) for _, copula in pairs):
         raise TypeError(f"copulas must be one or more copulas, got {copulas!r}")
+    if (count := sum(math.prod(copula.shape) for _, copula in pairs)) > _MOST_CURVES:
+        raise ValueError(f"at most {_MOST_CURVES} copulas fit in one plot, got {count:,}")
     members = []
     for label, copula in pairs:
         for index in np.ndindex(copula.shape):

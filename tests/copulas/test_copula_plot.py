@@ -30,6 +30,8 @@ def test_labels():
     assert labels(ax) == [r"_\$1 to \$2"]
     with pytest.raises(TypeError, match="one or more copulas"):
         tail_dependence_by_copula([])
+    with pytest.raises(ValueError, match="at most 20"):
+        tail_dependence_by_copula(Normal(np.zeros(21)))
 
 
 def test_command(tmp_path):
