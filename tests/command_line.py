@@ -4,6 +4,7 @@ import csv
 import io
 import os
 import shlex
+import signal
 import subprocess
 import sys
 import time
@@ -53,8 +54,14 @@ def environment():
     return {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, paths))}
 
 
+def default_interrupt():
+    """A shell starts its background jobs with Ctrl-C ignored, and children inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def start(line, **options):
-    options = {"stderr": subprocess.PIPE, "env": environment(), **options}
+    usual = {"stderr": subprocess.PIPE, "env": environment(), "preexec_fn": default_interrupt}
+    options = usual | options
     return subprocess.Popen([sys.executable, "-m", "fastail", *shlex.split(line)], **options)
 
 

@@ -11,7 +11,9 @@ import functools
 import hashlib
 import io
 import logging
+import multiprocessing.resource_tracker
 import os
+import signal
 import uuid
 import warnings
 from collections import deque
@@ -32,7 +34,6 @@ from fastail.batch._write_binary import ParquetWriter, named_schema
 _PART_ROWS = 2**18
 _PRECISE_PART_ROWS = 256
 _TASKS_PER_THREAD = 3
-_RESUME = "repeat the command to resume"
 
 
 def digest(path: str) -> str:
@@ -61,9 +62,22 @@ def compute_part(job: Job, piece: Piece | None, version: str) -> tuple[bytes, Ta
 
 
 @contextlib.contextmanager
+def _children_ignore_ctrl_c() -> Iterator[None]:
+    """A terminal signals every process, and each worker would print a traceback.
+
+    Threads and processes that start here inherit the mask; this one gets the signal afterwards.
+    """
+    multiprocessing.resource_tracker.ensure_running()  # Its start would clear the mask.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextlib.contextmanager
 def _connect(scheduler: str, workers: int) -> Iterator[Any]:
     try:
-        import dask
         import distributed
     except ModuleNotFoundError as error:
         raise ImportError('--scheduler needs Dask: pip install "fastail[dask]"') from error
@@ -75,16 +89,16 @@ def _connect(scheduler: str, workers: int) -> Iterator[Any]:
         warnings.filterwarnings("ignore", "Sending large graph")
         address: Any = scheduler
         if scheduler == "local":
-            stack.enter_context(dask.config.set({"distributed.worker.profile.enabled": False}))
-            cluster = distributed.LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-                silence_logs=logging.CRITICAL,
-            )
-            address = stack.enter_context(cluster)
+            with _children_ignore_ctrl_c():
+                cluster = distributed.LocalCluster(
+                    n_workers=workers,
+                    threads_per_worker=1,
+                    host="127.0.0.1",
+                    dashboard_address=None,
+                    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+                    silence_logs=logging.CRITICAL,
+                )
+                address = stack.enter_context(cluster)
         try:
             client = stack.enter_context(distributed.Client(address, set_as_default=False))
         except (OSError, ValueError) as error:
@@ -96,12 +110,12 @@ def _connect(scheduler: str, workers: int) -> Iterator[Any]:
                 "one part killed several workers; give them more memory, or a smaller "
                 "--partition-rows and a new -o"
             ) from None
-        except (CancelledError, distributed.client.ClosedClientError, ConnectionError):
-            raise ValueError(f"lost the scheduler at {scheduler}; {_RESUME}") from None
-        except OSError as error:
-            if error.errno is None:
-                raise ValueError(f"lost the scheduler at {scheduler}; {_RESUME}") from None
-            raise
+        except (CancelledError, distributed.client.ClosedClientError, OSError) as error:
+            if getattr(error, "filename", None):
+                raise
+            raise ValueError(
+                f"lost the scheduler at {scheduler} ({error}); repeat the command to resume"
+            ) from None
 
 
 def run_on_cluster(

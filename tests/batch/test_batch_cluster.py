@@ -96,7 +96,7 @@ def test_a_killed_run_is_not_finished_and_resumes(on_cluster):
 
 def test_a_file_resumes_only_with_the_same_content(on_cluster, monkeypatch):
     def fail():
-        raise OSError(28, "No space left on device")
+        raise OSError(28, "No space left on device", "out.parquet")
 
     text = "id,rho,t\n" + "".join(f"{i},{i % 1000 / 998},0.9{i}\n" for i in range(4500))
     Path("in.csv").write_text(text)
@@ -142,7 +142,13 @@ def test_what_is_not_this_run_is_left_alone(on_cluster):
     assert "format version 2" in refuse(f"{GRID} {on_cluster}")
 
 
-def test_the_local_scheduler():
-    with start(f"{GRID} --scheduler local --workers 1 -o out.parquet") as process:
-        assert process.stderr.read().decode().startswith("tail_dependence: 40,200 rows")
+def test_the_local_scheduler_stops_at_ctrl_c_and_resumes():
+    line = f"{GRID} --scheduler local --workers 1 --partition-rows 200 -o out.parquet"
+    with start(line, start_new_session=True) as process:
+        wait_until(Path("out.parquet.incomplete/part-000000.parquet").exists)
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.stderr.read() == b"Interrupted.\n"
+    with start(line) as process:
+        note, summary = process.stderr.read().decode().splitlines()
+    assert "resumed" in note and summary.startswith("tail_dependence: 40,200 rows")
     assert_same_as_here(GRID)

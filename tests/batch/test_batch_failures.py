@@ -127,16 +127,11 @@ def test_replacing_works_without_nameless_files(missing, monkeypatch):
     assert os.listdir() == ["out"] and Path("out").read_text() == "first"
 
 
-def default_interrupt():
-    """A shell starts its background jobs with Ctrl-C ignored, and children inherit that."""
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_signal_leaves_the_earlier_file(number):
     Path("out.parquet").write_text("earlier")
     line = "batch -o out.parquet"
-    with start(line, stdin=subprocess.PIPE, preexec_fn=default_interrupt) as process:
+    with start(line, stdin=subprocess.PIPE) as process:
         # A pipe holds little, so the command is well under way once it has taken all of this.
         process.stdin.write(b"rho,t\n" + b"0.50000000000000000,0.99000000000000000\n" * 400_000)
         process.stdin.flush()
