@@ -5,6 +5,8 @@ from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from libc.math cimport floor
 
+from fastail._core cimport MAX_ARITY, find_kernel, kernel
+
 cnp.import_array()
 
 cdef enum:
@@ -16,27 +18,36 @@ cdef extern from *:
     """
     #include <string.h>
 
-    /* Whether n doubles lie in [low, high]; NaN does not. Two-lane vectors exist on every
-       target, and four of them keep up with the cache. */
+    #if defined(__x86_64__) && defined(__GNUC__)
+    #include <immintrin.h>
+
+    /* For a multiple of 8 contiguous doubles. Compilers do not find this for baseline x86. */
+    __attribute__((target("avx")))
+    static int all_between_avx(const double *data, npy_intp n, double low, double high)
+    {
+        __m256d lows = _mm256_set1_pd(low), highs = _mm256_set1_pd(high);
+        __m256d inside = _mm256_cmp_pd(lows, lows, _CMP_EQ_OQ);
+        for (npy_intp i = 0; i < n; i += 8) {
+            __m256d x = _mm256_loadu_pd(data + i), y = _mm256_loadu_pd(data + i + 4);
+            /* min and max return y if either is NaN, so x is tested for that apart. */
+            __m256d above = _mm256_cmp_pd(_mm256_min_pd(x, y), lows, _CMP_GE_OQ);
+            __m256d below = _mm256_cmp_pd(_mm256_max_pd(x, y), highs, _CMP_LE_OQ);
+            __m256d number = _mm256_cmp_pd(x, x, _CMP_ORD_Q);
+            inside = _mm256_and_pd(inside, _mm256_and_pd(_mm256_and_pd(above, below), number));
+        }
+        return _mm256_movemask_pd(inside) == 15;
+    }
+    #endif
+
+    /* Whether n doubles lie in [low, high]; NaN does not. */
     static int all_between(const char *data, npy_intp n, npy_intp step, double low, double high)
     {
         npy_intp i = 0;
         int inside = 1;
-    #if defined(__GNUC__)
-        typedef double pair __attribute__((vector_size(16)));
-        typedef long long mask __attribute__((vector_size(16)));
-        if (step == sizeof(double)) {
-            pair lows = {low, low}, highs = {high, high}, x, count[4] = {{0}}, one = {1, 1};
-            for (; i + 8 <= n; i += 8) {
-    #pragma GCC unroll 4
-                for (int j = 0; j < 4; j++) {
-                    memcpy(&x, data + (i + 2 * j) * sizeof(double), sizeof x);
-                    x = (pair)((mask)(x >= lows) & (mask)one) * (pair)((x <= highs) & (mask)one);
-                    count[j] += x;
-                }
-            }
-            x = (count[0] + count[1]) + (count[2] + count[3]);
-            inside = x[0] + x[1] == (double)i;
+    #if defined(__x86_64__) && defined(__GNUC__)
+        if (step == sizeof(double) && __builtin_cpu_supports("avx")) {
+            i = n - n % 8;
+            inside = all_between_avx((const double *)data, i, low, high);
         }
     #endif
         for (; i < n; i++) {
@@ -50,6 +61,7 @@ cdef extern from *:
     bint all_between(const char *data, cnp.npy_intp n, cnp.npy_intp step,
                      double low, double high) noexcept nogil
 
+cdef cnp.npy_intp BLOCK = 1024
 cdef cnp.npy_intp LEAST_WITHOUT_GIL = 4096
 cdef long long GREATEST_EXACT_INTEGER = 1LL << 53
 
@@ -81,6 +93,56 @@ cpdef bint within(cnp.ndarray array, double low, double high):
         return between(data, ndim, shape, strides, low, high)
     with nogil:
         inside = between(data, ndim, shape, strides, low, high)
+    return inside
+
+
+def all_within(list arrays, tuple limits):
+    """Whether each float64 array lies within its (low, high, integer) limits, none for integers."""
+    cdef tuple limit
+    for array, limit in zip(arrays, limits):
+        if limit[2] or not within(array, limit[0], limit[1]):
+            return False
+    return True
+
+
+cdef bint is_plain(cnp.ndarray array, cnp.ndarray like):
+    return (
+        cnp.PyArray_TYPE(array) == cnp.NPY_DOUBLE
+        and cnp.PyArray_ISCARRAY_RO(array)
+        and cnp.PyArray_SAMESHAPE(array, like)
+    )
+
+
+def run_checked(str name, list arrays, cnp.ndarray out, tuple limits):
+    """Run a kernel of the core, checking each block of its inputs while that is in the first cache.
+
+    Returns whether they lie within their limits, or None, having done nothing, unless all the
+    arrays are contiguous float64 of one shape.
+    """
+    cdef const kernel *row = find_kernel(name.encode())
+    cdef const double *block[MAX_ARITY]
+    cdef double low[MAX_ARITY]
+    cdef double high[MAX_ARITY]
+    cdef double *target = <double *>cnp.PyArray_DATA(out)
+    cdef cnp.npy_intp size, left = cnp.PyArray_SIZE(out)
+    cdef bint inside = True
+    cdef int j
+    if not (len(arrays) == row.arity and is_plain(out, out) and cnp.PyArray_ISWRITEABLE(out)):
+        return None
+    for j in range(row.arity):
+        low[j], high[j], integer = limits[j]
+        if integer or not is_plain(arrays[j], out):
+            return None
+        block[j] = <const double *>cnp.PyArray_DATA(<cnp.ndarray>arrays[j])
+    with nogil:
+        while left > 0:
+            size = min(left, BLOCK)
+            row.array(size, block, target)
+            for j in range(row.arity):
+                inside &= all_between(<const char *>block[j], size, sizeof(double), low[j], high[j])
+                block[j] += size
+            target += size
+            left -= size
     return inside
 
 

@@ -47,6 +47,8 @@ def compact(array: np.ndarray, ndim: int) -> np.ndarray:
 
 def cut(array: np.ndarray, box: Box) -> np.ndarray:
     """Return the part of a compact array that broadcasts to `box`."""
+    if 1 not in array.shape:
+        return array[box]
     whole = slice(None)
     return array[tuple([whole if n == 1 else s for n, s in zip(array.shape, box, strict=False)])]
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ._scan import within
+from ._scan import all_within, run_checked, within
 from .chunks import Box, Chunks, compact, cut, first_index
 from .domains import Domain, Exact
 from .errors import DomainError, warn_precision
-from .kernels import Arrays, run_where
+from .kernels import Arrays, blank, run_where
 from .numbers import Numbers, as_array
 from .threads import run_tasks, worker_count
 
@@ -231,29 +231,50 @@ class _Run:
         chunks = Chunks(self.outs[0].shape, function.chunk, by_column)
         run_tasks(lambda number: evaluate(chunks[number]), chunks.count, workers)
 
-    def _read_box(self, box: Box) -> tuple[list[np.ndarray], np.ndarray | None]:
-        """Return the float64 inputs of a box, and where all are valid (None: everywhere)."""
-        parts, valid = [], None
-        for operand in self.operands:
-            part = np.asarray(cut(operand.values, box) if box else operand.values, float)
-            parts.append(part)
+    def _read_box(self, box: Box) -> list[np.ndarray]:
+        """Return the float64 inputs of a box."""
+        parts = [np.asarray(cut(x.values, box), float) for x in self.operands]
+        for position in self.aliased:
+            parts[position] = parts[position].copy()
+        return parts
+
+    def _valid(self, parts: list[np.ndarray]) -> np.ndarray | None:
+        """Where all inputs are valid, or None if everywhere."""
+        if all_within(parts, self.function.limits):
+            return None
+        valid = None
+        for operand, part in zip(self.operands, parts, strict=True):
             own = operand.valid(part, self.options.strict)
             if own is not None:
                 valid = own if valid is None else valid & own
-        for position in self.aliased:
-            parts[position] = parts[position].copy()
-        return parts, valid
+        return valid
 
     def _exact_box(self, box: Box) -> list[Exact | None]:
         return [x.exact and Exact(*(cut(a, box) for a in x.exact)) for x in self.operands]
 
+    def _run_kernel(self, parts: list[np.ndarray], outs: Arrays) -> np.ndarray | None:
+        """Fill `outs`, with NaN where an input is not valid, and return `_valid`."""
+        kernel = self.kernel
+        if not kernel.takes_anything:
+            if (valid := self._valid(parts)) is None:
+                kernel.run(parts, outs)
+            else:
+                run_where(kernel, parts, outs, valid)
+            return valid
+        # The kernel goes first: it hides the wait for memory, which a check on its own cannot.
+        plain = None
+        if kernel.ufunc:
+            plain = run_checked(kernel.ufunc.__name__, parts, outs[0], self.function.limits)
+        if plain is None:
+            kernel.run(parts, outs)
+        valid = None if plain else self._valid(parts)
+        if valid is not None:
+            blank(outs, valid)
+        return valid
+
     def _double_box(self, box: Box) -> None:
-        parts, valid = self._read_box(box)
-        outs = [out[box] for out in self.outs]
-        if valid is None:
-            self.kernel.run(parts, outs)
-        else:
-            run_where(self.kernel, parts, outs, valid)
+        parts, outs = self._read_box(box), [out[box] for out in self.outs]
+        valid = self._run_kernel(parts, outs)
         if self.inexact:
             from .exact import refine
 
@@ -264,8 +285,8 @@ class _Run:
     def _precise_box(self, box: Box) -> None:
         from .exact import fill_precise
 
-        parts, valid = self._read_box(box)
-        outs = [out[box] for out in self.outs]
+        parts, outs = self._read_box(box), [out[box] for out in self.outs]
+        valid = self._valid(parts)
         fill_precise(self.options, parts, self._exact_box(box), valid, outs)
         if self.explained:
             self._explain(outs[0] != outs[0], valid, box)

@@ -69,7 +69,7 @@ class Function:
         self.interpolate, self.level = interpolate, level
         smallest = _SMALLEST_UFUNC_CHUNK if self.kernel.takes_anything else 1
         self.chunk = max(smallest, min(_LARGEST_CHUNK, int(_CHUNK_NANOSECONDS / cost)))
-        self._limits = tuple([domain.limits for domain in self.domains])
+        self.limits = tuple([domain.limits for domain in self.domains])
 
     def __call__(
         self,
@@ -100,7 +100,7 @@ class Function:
             dps = check_count("dps", dps)
         elif out is None or (type(out) is np.ndarray and out.dtype == float and not self.explain):
             kernel = self.log_kernel if log else self.kernel
-            kind = classify(values, self._limits, self.chunk)
+            kind = classify(values, self.limits, self.chunk)
             if kind == _SCALARS and kernel.scalar and out is None:
                 result = kernel.scalar(*values)
                 if self.explain is None or result == result:

@@ -15,8 +15,8 @@ class Kernel:
 
     scalar: Callable[..., Any] | None = None
     """The same on Python floats, if there is a cheap way."""
-    ufunc: Callable[..., Any] | None = None
-    """The same on floats and arrays, returning new arrays, if there is a cheap way."""
+    ufunc: np.ufunc | None = None
+    """The ufunc of the core that does the same, if there is one."""
     takes_anything = False
     """Whether NaN and values outside the domain are harmless."""
     keeps_first = False
@@ -124,13 +124,14 @@ def as_kernel(kernel: Any) -> Kernel:
     return _Several(kernel) if isinstance(kernel, tuple) else _Callable(kernel)
 
 
+def blank(outs: Arrays, valid: np.ndarray) -> None:
+    """Write NaN at the points that are not `valid`."""
+    for out in outs:
+        np.copyto(out, np.nan, where=~valid)
+
+
 def run_where(kernel: Kernel, inputs: Arrays, outs: Arrays, valid: np.ndarray) -> None:
     """Run a kernel at the `valid` points, and write NaN at the others."""
-    if kernel.takes_anything:
-        kernel.run(inputs, outs)
-        for out in outs:
-            np.copyto(out, np.nan, where=~valid)
-        return
     valid = np.broadcast_to(valid, outs[0].shape)
     results = [np.empty(np.count_nonzero(valid)) for _ in outs]
     if results[0].size:

@@ -161,3 +161,15 @@ def test_import_and_doubles_load_nothing_heavy():
         "print({'scipy', 'mpmath', 'pyarrow', 'matplotlib', 'pandas'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize("position", [0, 1023, 1024, 40_000, 70_002])
+def test_long_contiguous_inputs_are_checked_everywhere(position):
+    rho, t = np.full((2, 70_003), 0.5)
+    t[position] = 1
+    with pytest.warns(fastail.PrecisionWarning):
+        assert tail_dependence(rho, t)[position] == 0
+    t[position] = 1.5
+    with pytest.raises(ValueError, match=f"at index {position}$"):
+        tail_dependence(rho, t)
+    assert np.flatnonzero(np.isnan(tail_dependence(rho, t, errors="nan"))).tolist() == [position]
