@@ -1,7 +1,9 @@
 """Evaluates a job on one chunk of rows."""
 
 import dataclasses
-from collections.abc import Iterator
+import functools
+import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,9 +12,8 @@ from numpy.typing import NDArray
 
 import fastail
 from fastail.batch._arrays import Indices, Mask, from_numpy, from_strings
-from fastail.batch._functions import LEVELS
 from fastail.batch._job import Job
-from fastail.batch._levels import Levels, exact_values, sort_levels, sort_quantiles
+from fastail.batch._levels import Levels, exact_values, sort_levels, sort_probabilities
 from fastail.batch._numbers import Numbers, read_numbers, why_unreadable
 from fastail.batch._source import Chunk
 from fastail.batch._spelling import Marks, quote, to_digits
@@ -75,10 +76,10 @@ class _Evaluation:
             missing |= numbers.missing
             absent |= np.isnan(numbers.values)
         usable = ~(bad | absent)
-        for values, levels in self._groups():
-            rows = usable if levels is None else usable & levels.rows
+        for forms in itertools.product(*map(self._forms, self.numbers)):
+            rows = functools.reduce(np.logical_and, [form.rows for form in forms], usable)
             if rows.any():
-                self._fill(values, levels, slice(None) if rows.all() else np.flatnonzero(rows))
+                self._fill(forms, slice(None) if rows.all() else np.flatnonzero(rows))
         missing &= ~bad
         for result in self.results:
             bad |= usable & (result != result)
@@ -90,55 +91,45 @@ class _Evaluation:
         columns += [self._column(result, missing) for result in self.results]
         return pa.record_batch(columns, schema=self.job.schema), self.tally
 
-    def _groups(self) -> Iterator[tuple[dict[str, NDArray], Levels | None]]:
-        """The arguments, once for each form that the level takes."""
-        values = {
-            name: exact_values(numbers) if self.precise else numbers.values
-            for name, numbers in self.numbers.items()
-        }
-        name = next((n for n in values if n in (*LEVELS, self.request.row.quantile)), None)
-        if name is None or (self.precise and self.numbers[name].decimals is not None):
-            yield values, None
-            return
-        del values[name]
-        numbers = self.numbers[name]
-        if name in LEVELS:
-            groups = sort_levels(name, numbers, self.options.get("tail") != "lower")
+    def _forms(self, name: str) -> list[Levels]:
+        """The ways in which an argument is passed, each with its rows. Most have one."""
+        numbers, row = self.numbers[name], self.request.row
+        if not row.is_level(name) or (self.precise and numbers.decimals is not None):
+            values = exact_values(numbers) if self.precise else numbers.values
+            return [Levels(np.ones(len(values), bool), name, values)]
+        if name in row.complements:
+            forms = list(sort_probabilities(name, numbers, row.complements[name]))
         else:
-            groups = sort_quantiles(name, numbers)
-        for levels in groups:
-            self.tally.rounded_to_one |= numbers.decimals is None and levels.keyword != name
-            yield values, levels
+            forms = list(sort_levels(name, numbers, self.options.get("tail") != "lower"))
+            self.tally.rounded_to_one |= numbers.decimals is None and len(forms) > 1
+        return [form for form in forms if form.rows.any()]
 
-    def _fill(
-        self, values: dict[str, NDArray], levels: Levels | None, rows: slice | Indices
-    ) -> bool:
+    def _fill(self, forms: Sequence[Levels], rows: slice | Indices) -> bool:
         """Compute some rows, and say whether to go on. Halving finds a row that raises."""
         try:
-            found = self._call(values, levels, rows)
+            found = self._call(forms, rows)
         except _REFUSALS:
             rows = np.arange(self.size)[rows]
             if len(rows) == 1:
                 return self.request.errors == "nan"
-            return all(self._fill(values, levels, half) for half in np.array_split(rows, 2))
+            return all(self._fill(forms, half) for half in np.array_split(rows, 2))
         for result, part in zip(self.results, found, strict=True):
             result[rows] = part
         return True
 
-    def _call(
-        self, values: dict[str, NDArray], levels: Levels | None, rows: slice | Indices
-    ) -> tuple[Any, ...]:
+    def _call(self, forms: Sequence[Levels], rows: slice | Indices) -> tuple[Any, ...]:
         def take(column: NDArray) -> Any:
             return column[0] if len(column) < self.size else column[rows]
 
-        arguments = {name: take(column) for name, column in values.items()}
-        if levels is not None:
-            arguments[levels.keyword] = level = take(levels.values)
-            if levels.low is not None and self.request.function == "tail_dependence":
+        arguments = {form.keyword: take(form.values) for form in forms}
+        function = self.request.row
+        for form in forms:
+            function = function.sister(form.sister) if form.sister else function
+            if form.low is not None and function.name == "tail_dependence":
                 log = "log_" if self.options.get("log") else ""
-                kernel = getattr(fastail._core, f"{log}tail_dependence_{levels.keyword}_split")
-                return (kernel(arguments["rho"], level, take(levels.low)),)
-        return self.request.row(self.request.family, arguments, self.options)
+                kernel = getattr(fastail._core, f"{log}tail_dependence_{form.keyword}_split")
+                return (kernel(arguments["rho"], arguments[form.keyword], take(form.low)),)
+        return function(self.request.family, arguments, self.options)
 
     def _account(self, bad: Mask, explain: bool) -> None:
         if self.request.errors == "nan":
@@ -173,7 +164,7 @@ class _Evaluation:
     def _value(self, name: str, row: int) -> str | float:
         numbers = self.numbers[name]
         row = min(row, len(numbers.values) - 1)
-        exact = self.precise or name in (*LEVELS, self.request.row.quantile)
+        exact = self.precise or self.request.row.is_level(name)
         if exact and numbers.decimals is not None:
             return str(numbers.decimals[row].as_py())
         return float(numbers.values[row])

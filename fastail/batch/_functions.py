@@ -4,7 +4,7 @@ import difflib
 import functools
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import fastail
@@ -14,6 +14,7 @@ _LEVEL = "t|q|log_q"
 _NORMAL_LEVEL = "t|q|log_q|s"
 _COPULA = "copula"
 _INDICES = ("lam", "chi", "kappa")
+_PATH = ("x", "log_x", "probability", "log_probability", "admissible")
 _BOUNDS = ("lower", "upper")
 
 FAMILIES: dict[str, tuple[str, tuple[str, ...]]] = {
@@ -39,10 +40,6 @@ class Input:
 
     names: tuple[str, ...]
     optional: bool
-
-
-def _inputs(words: str) -> list[Input]:
-    return [Input(tuple(word.rstrip("?").split("|")), word.endswith("?")) for word in words.split()]
 
 
 @functools.cache
@@ -73,18 +70,30 @@ class Function:
     model: str = ""
     """For a method, what builds its object and from which arguments; ``copula`` is the family."""
     outputs: tuple[str, ...] = ()
-    """Names for the results, if there are several."""
-    quantile: str = ""
-    """An argument that is a probability whose distance from 1 matters."""
+    """The fields of a result that has several."""
+    complements: Mapping[str, str] = field(default_factory=dict)
+    """For each probability whose distance from 1 matters, the argument that takes 1 minus it.
+
+    ``isf:q`` is that argument of a sister function, and an empty string means that none does.
+    """
 
     @property
     def has_family(self) -> bool:
-        return _COPULA in self.model.split()
+        return _COPULA in f"{self.model} {self.arguments}".split()
+
+    def is_level(self, name: str) -> bool:
+        """Whether an argument in text is an exact decimal."""
+        return name in LEVELS or name in self.complements
+
+    def sister(self, name: str) -> "Function":
+        """The function of another name in the same module or class."""
+        return replace(self, path=f"{self.path.rpartition('.')[0]}.{name}")
 
     def inputs(self, family: str | None) -> list[Input]:
         """Every numeric argument: the family's, the model's and the function's."""
-        own = [word for word in self.model.split()[1:] if word != _COPULA]
-        return _inputs(" ".join([*(FAMILIES[family][1] if family else ()), *own, self.arguments]))
+        words = [*self.model.split()[1:], *self.arguments.split()]
+        words = [*(FAMILIES[family][1] if family else ()), *(w for w in words if w != _COPULA)]
+        return [Input(tuple(word.rstrip("?").split("|")), word.endswith("?")) for word in words]
 
     def accepts(self, option: str) -> bool:
         return option in _keywords(self.path)
@@ -107,7 +116,40 @@ class Function:
             model = _resolve(path)(**keywords(path))
         call = getattr(model, self.path.rpartition(".")[2]) if self.model else _resolve(self.path)
         result = call(**keywords(self.path))
-        return tuple(result) if self.outputs else (result,)
+        return tuple(getattr(result, name) for name in self.outputs) or (result,)
+
+
+def _event_sums(prefix: str, model: str, complements: dict[str, str]) -> list[Function]:
+    """The same methods serve a sum under any copula and Vasicek's model."""
+    methods = {
+        "pmf": "k",
+        "cdf": "k",
+        "sf": "k",
+        "ppf": "level",
+        "isf": "q",
+        "joint_pmf": "k1 k2",
+        "joint_sf": "k1 k2",
+        "tail_dependence": "zeta",
+        "limit": "zeta",
+        "event_probability": "v",
+        "event_correlation": "",
+    }
+    quantiles = {"ppf": {"level": "isf:q"}, "isf": {"q": "ppf:level"}}
+    return [
+        Function(
+            f"{prefix}_{name}",
+            f"latent.EventSum.{name}",
+            arguments,
+            model,
+            complements=complements | quantiles.get(name, {}),
+        )
+        for name, arguments in methods.items()
+    ]
+
+
+def _pareto(method: str, arguments: str = "", **details: Any) -> Function:
+    path, model = f"pareto.ParetoSum.{method}", "pareto.ParetoSum shape n scale?"
+    return Function(f"pareto_{method}", path, arguments, model, **details)
 
 
 _ROWS = [
@@ -127,10 +169,10 @@ _ROWS = [
     Function("skew_pdf", "skew.pdf", "x shape"),
     Function("skew_cdf", "skew.cdf", "x shape"),
     Function("skew_sf", "skew.sf", "x shape"),
-    Function("skew_ppf", "skew.ppf", "p|log_p shape", quantile="p"),
-    Function("skew_isf", "skew.isf", "p|log_p shape", quantile="p"),
+    Function("skew_ppf", "skew.ppf", "p|log_p shape", complements={"p": "isf:p"}),
+    Function("skew_isf", "skew.isf", "p|log_p shape", complements={"p": "ppf:p"}),
     Function("skew_cdf_bounds", "skew.cdf_bounds", "x shape", outputs=_BOUNDS),
-    Function("skew_asymptotic_ppf", "skew.asymptotic_ppf", "p|log_p shape", quantile="p"),
+    Function("skew_asymptotic_ppf", "skew.asymptotic_ppf", "p|log_p shape", complements={"p": ""}),
     Function("skew_marginal_shape", "skew.marginal_shape", "rho theta"),
     Function("skew_joint_cdf", "skew.joint_cdf", "x y rho theta"),
     Function("skew_tail_dependence", "skew.tail_dependence", f"rho theta {_LEVEL}"),
@@ -145,6 +187,15 @@ _ROWS = [
     Function("copula_tail_indices", "copulas.Copula.tail_indices", "", _COPULA, _INDICES),
     Function("copula_kendall_tau", "copulas.Copula.kendall_tau", "", _COPULA),
     Function("copula_spearman_rho", "copulas.Copula.spearman_rho", "", _COPULA),
+    Function("maximal_path", "paths.maximal", "copula u|log_u", outputs=_PATH),
+    *_event_sums("latent", "latent.EventSum copula n p|r", {"r": "p"}),
+    *_event_sums("vasicek", "latent.vasicek n p asset_correlation", {}),
+    *(_pareto(method, "x") for method in ("pdf", "cdf", "sf", "joint_cdf", "joint_sf")),
+    _pareto("ppf", "level|q|log_q", complements={"level": "q", "q": "level"}),
+    _pareto("tail_dependence", _LEVEL),
+    _pareto("tail_indices", outputs=_INDICES),
+    *map(_pareto, ("mean", "var", "correlation")),
+    Function("sum_correlation", "aggregation.sum_correlation", "n covariance variance?"),
 ]
 
 FUNCTIONS = {row.name: row for row in _ROWS}

@@ -10,7 +10,6 @@ import pyarrow as pa
 
 from fastail.batch._arrays import from_numpy, from_strings
 from fastail.batch._axes import Axis
-from fastail.batch._functions import LEVELS
 from fastail.batch._job import Request, flag
 from fastail.batch._settings import MOST_GRID_POINTS
 from fastail.batch._source import Chunk, Source
@@ -85,7 +84,7 @@ class GridSource(Source):
 
     def _points(self, name: str, axis: Axis, request: Request) -> tuple[pa.Array, pa.Array | None]:
         points = axis.points()
-        level = name in (*LEVELS, request.row.quantile)
+        level = request.row.is_level(name)
         if axis.spacing == "list" and (level or self._precise):
             decimals = from_strings(axis.numbers)
             survive = all(Decimal(repr(float(n))) == Decimal(n) for n in axis.numbers)

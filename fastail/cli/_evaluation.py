@@ -102,7 +102,7 @@ evaluation_options = stack(
         "--terms", type=int, metavar="N", help="Terms of a series. [default: to the least]"
     ),
     click.option("--strict", is_flag=True, help="Count S > n zeta as extreme, not S >= n zeta."),
-    click.option("--method", type=click.Choice(["exact", "normal"]), help="For sums of events."),
+    click.option("--method", metavar="NAME", help="As in Python: normal, for a sum of events."),
     click.option(
         "--name", metavar="NAME", help="The result's column. [default: the function's name]"
     ),

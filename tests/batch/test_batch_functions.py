@@ -9,7 +9,7 @@ from command_line import columns, printed, refuse, results, succeed
 from numpy.testing import assert_allclose
 
 import fastail
-from fastail import copulas, series, skew
+from fastail import aggregation, copulas, latent, pareto, paths, series, skew
 from fastail.batch._functions import FAMILIES, FUNCTIONS
 
 
@@ -23,6 +23,35 @@ def method(build, count, name, **fixed):
 def of_copula(name, point="", options="", **fixed):
     call = method(copulas.MarshallOlkin, 2, name, **fixed)
     return f"--family Marshall-Olkin {options}", f"a=0.25 b=0.75 {point}", call
+
+
+def of_sums(name, point="", options="", **fixed):
+    """The cases of a method under a Gumbel copula and in Vasicek's model."""
+
+    def gumbel_sum(theta, n, r):
+        return latent.EventSum(copulas.Gumbel(theta), n, r=r)
+
+    return {
+        f"latent_{name}": (
+            f"--family gumbel {options}",
+            f"theta=1.5 n=40 r=0.875 {point}",
+            method(gumbel_sum, 3, name, **fixed),
+        ),
+        f"vasicek_{name}": (
+            options,
+            f"n=40 p=0.1 asset_correlation=0.2 {point}",
+            method(latent.vasicek, 3, name, **fixed),
+        ),
+    }
+
+
+def of_pareto(name, point="", options="", **fixed):
+    return options, f"shape=3 n=5 scale=2 {point}", method(pareto.ParetoSum, 3, name, **fixed)
+
+
+def maximal_path(a, b, u):
+    path = paths.maximal(copulas.MarshallOlkin(a, b), u)
+    return path.x, path.log_x, path.probability, path.log_probability, path.admissible
 
 
 # The options, the arguments in the order of the Python call, and that call.
@@ -69,6 +98,32 @@ CASES = {
     "copula_tail_indices": of_copula("tail_indices", options="--tail lower", tail="lower"),
     "copula_kendall_tau": of_copula("kendall_tau"),
     "copula_spearman_rho": of_copula("spearman_rho"),
+    "maximal_path": ("--family marshall_olkin", "a=0.25 b=0.75 u=0.01", maximal_path),
+    **of_sums("pmf", "k=7"),
+    **of_sums("cdf", "k=7"),
+    **of_sums("sf", "k=7"),
+    **of_sums("ppf", "level=0.99"),
+    **of_sums("isf", "q=0.6"),
+    **of_sums("joint_pmf", "k1=3 k2=7"),
+    **of_sums("joint_sf", "k1=3 k2=7"),
+    **of_sums(
+        "tail_dependence", "zeta=0.5", "--strict --method normal", strict=True, method="normal"
+    ),
+    **of_sums("limit", "zeta=0.5"),
+    **of_sums("event_probability", "v=0.9"),
+    **of_sums("event_correlation"),
+    "pareto_pdf": of_pareto("pdf", "x=7"),
+    "pareto_cdf": of_pareto("cdf", "x=7"),
+    "pareto_sf": of_pareto("sf", "x=7"),
+    "pareto_joint_cdf": of_pareto("joint_cdf", "x=7"),
+    "pareto_joint_sf": of_pareto("joint_sf", "x=7"),
+    "pareto_ppf": of_pareto("ppf", "level=0.875"),
+    "pareto_tail_dependence": of_pareto("tail_dependence", "t=0.875"),
+    "pareto_tail_indices": of_pareto("tail_indices", options="--tail lower", tail="lower"),
+    "pareto_mean": of_pareto("mean"),
+    "pareto_var": of_pareto("var"),
+    "pareto_correlation": of_pareto("correlation"),
+    "sum_correlation": ("", "n=10 covariance=0.1 variance=2", aggregation.sum_correlation),
 }
 
 
@@ -149,3 +204,26 @@ def test_a_family_has_exact_levels_in_both_tails_and_checked_parameters():
     assert "line 3, column 'θ': '0.5' must be in [1" in refuse(f"{line} gumbel", text)
     assert "--theta 0.5 must be in [1" in refuse(f"{line} gumbel --theta 0.5", text)
     assert "needs a --family" in refuse("batch --function copula_cdf", text)
+
+
+def test_sums_keep_the_digits_of_their_levels():
+    nines = "0." + "9" * 20
+    # One loss has the quantile q ** (-1 / shape) - 1, and one event the probability 1 - r.
+    found = results("batch --function pareto_ppf --shape 2 --n 1", f"level\n{nines}\n0.19\n1e-30\n")
+    assert_allclose(found, [1e10 - 1, 1 / 9, 5e-31], rtol=1e-13)
+    found = results(
+        "batch --function latent_pmf --family frank --theta 3 --n 1 --k 1", f"r\n{nines}\n0.3\n"
+    )
+    assert_allclose(found, [1e-20, 0.7], rtol=1e-12)
+    line = f"batch --function latent_ppf --family independence --n 1 --r {nines}"
+    assert results(line, f"level\n{nines[:-1]}\n{nines}9\n0.2\n") == [0, 1, 0]
+
+
+def test_a_constructor_that_raises_spoils_only_its_rows():
+    text = "shape,n\n" + "3,4\n" * 5 + "-1,4\n3,4\n3,0.5\n"
+    found = results("batch --function pareto_mean --errors nan", text)
+    assert_allclose(found, [2] * 5 + [np.nan, 2, np.nan])
+    assert "line 7, column 'shape'" in refuse("batch --function pareto_mean", text)
+    assert "method must be" in refuse(
+        "batch --function vasicek_tail_dependence --method guess", "n,p,asset_correlation,zeta\n"
+    )
