@@ -1,0 +1,158 @@
+/* Checks every function of fastail.h without Python: `check CASES.csv HASHES.txt`.
+
+   It measures the error on the reference cases, checks that bad input gives NaN and that the
+   scalar and array forms give the same bits, and writes a hash of each function's results on
+   fixed points. Those files must be equal for every compiler and instruction set. */
+#include <inttypes.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "../../fastail/kernels/kernel.h"
+#include "fastail.h"
+#include "points.h"
+
+#define POINTS 3000
+#define LONGEST_RUN 70 /* past two of the widest vectors */
+#define CASE_COLUMNS 5
+
+#define AT(j) in[j]
+#define PRIVATE(...)
+#define PUBLIC(name, arity, ...)                                                                 \
+    static double point_##name(const double *in) { return fastail_##name(REPEAT_##arity(AT)); } \
+    static void array_##name(size_t n, const double *const *in, double *out)                     \
+    {                                                                                            \
+        fastail_##name##_array(n, REPEAT_##arity(AT), out);                                      \
+    }
+#include "../../fastail/kernels/all.def"
+#undef PUBLIC
+
+#define PUBLIC(id, count, names, ...) \
+    {.name = #id, .arguments = names, .arity = count, .array = array_##id, .point = point_##id},
+static const kernel KERNELS[] = {
+#include "../../fastail/kernels/all.def"
+};
+#define KERNEL_COUNT (sizeof KERNELS / sizeof *KERNELS)
+
+static atomic_int failures;
+
+static void expect(bool holds, const kernel *f, const double *point, double result, const char *what)
+{
+    if (holds || atomic_fetch_add(&failures, 1) >= 20)
+        return;
+    for (int j = 0; j < f->arity; j++)
+        printf("%s%s%.17g", j ? "" : f->name, j ? ", " : "(", point[j]);
+    printf(") = %.17g %s\n", result, what);
+}
+
+/* Processors differ in the sign and payload that they give a NaN. */
+static uint64_t bits_of(double x)
+{
+    uint64_t pattern = 0;
+    memcpy(&pattern, &x, sizeof x);
+    return isnan(x) ? UINT64_MAX : pattern;
+}
+
+/* Runs of every length, each in memory of just its size so that a sanitizer sees any overrun.
+   Some are done in place. */
+static uint64_t check_same_bits(const kernel *f)
+{
+    uint64_t hash = 0, state = 1;
+    for (size_t run = 0, done = 0; done < POINTS; run++) {
+        size_t n = 1 + run % LONGEST_RUN;
+        double points[LONGEST_RUN][MAX_ARITY], *in[MAX_ARITY + 1];
+        for (int j = 0; j <= f->arity; j++)
+            if ((in[j] = malloc(n * sizeof(double))) == NULL)
+                abort();
+        for (int j = 0; j < f->arity; j++)
+            for (size_t i = 0; i < n; i++)
+                in[j][i] = points[i][j] = draw(domain_of(f->arguments, j), &state);
+
+        double *out = in[run % (size_t)(f->arity + 1)];
+        f->array(n, (const double *const *)in, out);
+        for (size_t i = 0; i < n; i++, done++) {
+            uint64_t alone = bits_of(f->point(points[i]));
+            expect(bits_of(out[i]) == alone, f, points[i], out[i], "differs from the scalar form");
+            hash = scramble(hash ^ alone);
+        }
+        for (int j = 0; j <= f->arity; j++)
+            free(in[j]);
+    }
+    f->array(0, (const double *[MAX_ARITY]){NULL}, NULL);
+    return hash;
+}
+
+static void check_bad_input(const kernel *f)
+{
+    uint64_t state = 2;
+    for (int trial = 0; trial < 300; trial++) {
+        double point[MAX_ARITY];
+        for (int j = 0; j < f->arity; j++)
+            point[j] = draw(domain_of(f->arguments, j), &state);
+        int spoilt = trial % f->arity;
+        point[spoilt] = draw_outside(domain_of(f->arguments, spoilt), &state);
+        double result = f->point(point);
+        expect(isnan(result), f, point, result, "should be NaN");
+    }
+}
+
+/* Rows are: as tools/kernel_cases.py writes them. Returns the cases seen. */
+static int check_accuracy(const kernel *f, FILE *cases)
+{
+    int seen = 0;
+    char line[512], name[64];
+    double tolerance, least, value, x[CASE_COLUMNS];
+    rewind(cases);
+    while (fgets(line, sizeof line, cases)) {
+        int fields = sscanf(line, "%63[^,],%lf,%lf,%lf,%lf,%lf,%lf,%lf,%lf", name, &tolerance,
+                            &least, &value, x, x + 1, x + 2, x + 3, x + 4);
+        if (fields != 4 + f->arity || strcmp(name, f->name) != 0)
+            continue;
+        double result = f->point(x), bound = tolerance * fmax(fabs(value), least);
+        expect(result == value || fabs(result - value) <= bound, f, x, result, "is inaccurate");
+        seen++;
+    }
+    return seen;
+}
+
+static void *hash_all(void *hashes)
+{
+    for (size_t i = 0; i < KERNEL_COUNT; i++)
+        ((uint64_t *)hashes)[i] = check_same_bits(&KERNELS[i]);
+    return NULL;
+}
+
+int main(int argc, char **argv)
+{
+    FILE *cases = argc == 3 ? fopen(argv[1], "r") : NULL;
+    FILE *record = cases ? fopen(argv[2], "w") : NULL;
+    if (record == NULL) {
+        fprintf(stderr, "usage: check CASES.csv HASHES.txt\n");
+        return 2;
+    }
+
+    /* Two threads make the first call together. */
+    uint64_t hashes[KERNEL_COUNT], others[KERNEL_COUNT];
+    pthread_t other;
+    if (pthread_create(&other, NULL, hash_all, others) != 0)
+        abort();
+    hash_all(hashes);
+    pthread_join(other, NULL);
+
+    for (size_t i = 0; i < KERNEL_COUNT; i++) {
+        const kernel *f = &KERNELS[i];
+        const double none[MAX_ARITY] = {0};
+        check_bad_input(f);
+        expect(check_accuracy(f, cases) > 0, f, none, NAN, "has no reference case");
+        expect(hashes[i] == others[i], f, none, NAN, "differs between threads");
+        fprintf(record, "%s %016" PRIx64 "\n", f->name, hashes[i]);
+    }
+    fclose(cases);
+    fclose(record);
+    printf("%zu functions, %d failures\n", KERNEL_COUNT, failures);
+    return failures != 0;
+}
