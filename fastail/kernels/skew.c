@@ -64,7 +64,7 @@ OUTLINE scaled joint_probability(vec x, vec y, vec rho, vec theta)
 {
     skew_pair m = skew_pair_of(rho, theta);
     dd low = dd_of(clamp(vmin(x, y), SKEW_FARTHEST)), high = dd_of(clamp(vmax(x, y), SKEW_FARTHEST));
-    scaled result = skew_both_below(&m, low, high);
+    scaled result = skew_both_below(&m, low, high, CLOSED_SLAB);
 
     mask opposite = eq(rho, -1); /* Y = -X, and both are normal */
     if (any(opposite)) {
@@ -124,7 +124,7 @@ OUTLINE dd score(const skew_pair *m, vec p, vec q, vec log_p, vec log_q)
         return unless_nan(x.hi, y.hi, expression);                                        \
     }
 
-OF_SCORES(skew_copula_logcdf, vmin(0, scaled_log(skew_both_below(&m, x, y))))
+OF_SCORES(skew_copula_logcdf, vmin(0, scaled_log(skew_both_below(&m, x, y, CLOSED_SLAB))))
 OF_SCORES(skew_copula_log_above_below, vmin(0, skew_log_above_below(&m, x, y)))
 OF_SCORES(skew_copula_logpdf, scaled_log(skew_density_ratio(&m, x, y)))
 OF_SCORES(skew_copula_log_conditional, vmin(0, scaled_log(skew_conditional(&m, x, y))))

@@ -38,6 +38,14 @@ INLINE ray narrower_ray(vec shape)
     return ray_of(slope, slope * slope);
 }
 
+/* P(|Z| < h) in the lanes of `wanted`, given Q(h). */
+INLINE vec central_mass(vec h, vec tail, mask wanted)
+{
+    vec mass = vfma(tail, -2, 1);
+    mask small = both(le(h, 0.5), wanted);
+    return any(small) ? where(small, h * polynomial(CENTRAL_SERIES, h * h), mass) : mass;
+}
+
 OUTLINE skew_tails skew_tails_at(vec x, dd shape)
 {
     dd argument = skew_argument(x, shape);
@@ -57,10 +65,7 @@ OUTLINE skew_tails skew_tails_at(vec x, dd shape)
 
     mask positive = gt(x, 0);
     mask light = either(both(positive, le(shape.hi, 0)), unless(ge(shape.hi, 0), positive));
-    vec central = vfma(-2.0 * mills_h, drop_h, 1);
-    mask small = unless(le(h, 0.5), light);
-    if (any(small))
-        central = where(small, 2.0 * INV_SQRT_2PI * h * narrow_mean(splat(0), h), central);
+    vec central = central_mass(h, mills_h * drop_h, invert(light));
 
     vec inner = wedge * drop_g;
     scaled beyond = scaled_where(light, (scaled){wedge, decay}, (scaled){2.0 * mills_h - inner, decay_h});

@@ -56,13 +56,13 @@ INLINE dd skew_across(const skew_pair *m, dd x, dd y)
 
 /* The functions below are for |rho| < 1 and finite x and y. */
 
-/* P(X <= x, Y <= y). */
-OUTLINE scaled skew_both_below(const skew_pair *m, dd x, dd y)
+/* P(X <= x, Y <= y). The slab is closed, or centred if x and y are the same. */
+OUTLINE scaled skew_both_below(const skew_pair *m, dd x, dd y, slab_kind kind)
 {
     mask ordered = le(dd_subtract(x, y).hi, 0);
     dd low = dd_where(ordered, x, y), high = dd_where(ordered, y, x);
     slab p = {skew_along(m, x, y), m->tilt, dd_divide(m->along, m->across),
-              dd_negate(dd_divide(low, m->across)), skew_across(m, high, low), true};
+              dd_negate(dd_divide(low, m->across)), skew_across(m, high, low), kind};
     return slab_probability(&p);
 }
 
@@ -70,9 +70,9 @@ OUTLINE scaled skew_both_below(const skew_pair *m, dd x, dd y)
 INLINE vec skew_log_above_below(const skew_pair *m, dd x, dd y)
 {
     slab first = {skew_along(m, x, y), m->tilt, dd_negate(dd_divide(m->along, m->across)),
-                  dd_divide(x, m->across), skew_across(m, x, y), false};
+                  dd_divide(x, m->across), skew_across(m, x, y), OPEN_SLAB};
     slab second = {dd_negate(first.end), dd_negate(m->tilt), first.slope,
-                   dd_negate(dd_divide(y, m->across)), first.z_end, false};
+                   dd_negate(dd_divide(y, m->across)), first.z_end, OPEN_SLAB};
     vec a = scaled_log(slab_probability(&first)), b = scaled_log(slab_probability(&second));
     return vmax(a, b) + vlog1p(vexp(-vabs(a - b)));
 }
@@ -95,7 +95,7 @@ INLINE scaled skew_conditional(const skew_pair *m, dd x, dd y)
     dd shift = dd_scale(y, m->rho);
     slab p = {dd_divide(dd_subtract(x, shift), width), dd_of(splat(0)), dd_scale(width, -m->theta),
               dd_scale(dd_multiply(y, ordered_sum(splat(1), m->rho)), -m->theta),
-              dd_scale(dd_add(x, y), -m->theta), false};
+              dd_scale(dd_add(x, y), -m->theta), OPEN_SLAB};
     return scaled_ratio(slab_probability(&p), skew_margin_tilt(m, y));
 }
 
@@ -116,7 +116,7 @@ OUTLINE vec skew_tail_dependence_at(vec rho, vec theta, level l, bool logarithm)
     theta = where(mirrored, -theta, theta);
     skew_pair m = skew_pair_of(rho, theta);
     dd x = skew_margin_quantile(&m, l.depth, lt(1, 0));
-    scaled result = scaled_ratio(skew_both_below(&m, x, x), (scaled){splat(0.5), l.depth});
+    scaled result = scaled_ratio(skew_both_below(&m, x, x, CENTRED_SLAB), (scaled){splat(0.5), l.depth});
 
     scaled power = {splat(1), dd_of(skew_tail_power(rho, theta) * l.depth.hi)};
     result = scaled_where(ge(l.depth.hi, SKEW_HUGE_DEPTH), power, result);

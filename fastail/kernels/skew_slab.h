@@ -20,10 +20,13 @@
 /* Beyond this the decay is the logarithm to the last digit, and the factor may be out of range. */
 #define SLAB_HUGE_DECAY 1e18
 
+/* A centred slab is a closed one with z = 0 at the end, whose interval is symmetric. */
+typedef enum { OPEN_SLAB, CLOSED_SLAB, CENTRED_SLAB } slab_kind;
+
 typedef struct {
     dd end, tilt, slope, intercept;
     dd z_end; /* z at the end, which callers know without cancellation */
-    bool closed;
+    slab_kind kind;
 } slab;
 
 /* The argument of a normal tail: its value at the peak, and its rate of change with s. */
@@ -69,8 +72,22 @@ INLINE vec gate_factor(vec x)
     return any(open) ? where(open, vfma(-tail, vexp(-0.5 * x * x), 1), tail) : tail;
 }
 
+/* P(z < Z < far) exp(z+^2/2), at an offset from the peak. */
+INLINE vec slab_interval(const slab *p, const slab_peak *peak, vec offset)
+{
+    vec z = vfma(peak->z.rate, offset, peak->z.value), half = peak->z.rate * (peak->room - offset);
+    if (p->kind == OPEN_SLAB)
+        return gate_factor(z);
+    if (p->kind == CLOSED_SLAB)
+        return normal_interval(dd_of(z), dd_of(p->z_end.hi + half), 2.0 * half).factor;
+    mask partial = lt(half, SLAB_CLIFF);
+    if (!any(partial))
+        return splat(1);
+    return where(partial, central_mass(half, mills(half) * vexp(-0.5 * half * half), partial), 1);
+}
+
 /* The integral between two offsets from the peak, less the peak's decay and constant factors. */
-OUTLINE vec slab_panel(const slab *p, const slab_peak *peak, vec from, vec to)
+INLINE vec slab_panel(const slab *p, const slab_peak *peak, vec from, vec to)
 {
     vec sum = splat(0), length = to - from;
     for (int i = 0; i < COUNT(SLAB_RULE); i++) {
@@ -78,64 +95,67 @@ OUTLINE vec slab_panel(const slab *p, const slab_peak *peak, vec from, vec to)
         vec rise = vfma(offset, vfma(0.5, offset, peak->s), gate_rise(peak->u, offset));
         vec height = vexp(-(rise + gate_rise(peak->z, offset)));
         height *= gate_factor(vfma(peak->u.rate, offset, peak->u.value));
-        vec z = vfma(peak->z.rate, offset, peak->z.value);
-        if (p->closed) {
-            vec half = peak->z.rate * (peak->room - offset);
-            height *= normal_interval(dd_of(z), dd_of(p->z_end.hi + half), 2.0 * half).factor;
-        } else {
-            height *= gate_factor(z);
-        }
-        sum = vfma(height, SLAB_RULE[i][1], sum);
+        sum = vfma(height * slab_interval(p, peak, offset), SLAB_RULE[i][1], sum);
     }
     return sum * vabs(length);
 }
 
-/* The integral on one side of the peak; direction is 1 or -1. */
-OUTLINE vec slab_side(const slab *p, const slab_peak *peak, double direction)
+/* A walk away from the peak, rightwards or leftwards as the sign is 1 or -1. */
+typedef struct {
+    vec sign, distance;
+    vec gradient;  /* of E, along the walk */
+    vec rise_left; /* 0 once the walk is over */
+} walk;
+
+/* `place` if it lies between `from` and `to`, else `to`. */
+INLINE vec sooner(vec place, vec from, vec to)
 {
-    vec sign = splat(direction), limit = direction > 0 ? peak->room : splat(INF);
-    vec gradient = sign * peak->s, rates[2], breaks[5];
+    return where(both(gt(place, from), lt(place, to)), place, to);
+}
+
+/* Moves on to the next point at which the integrand changes scale. */
+INLINE walk slab_advance(const slab *p, const slab_peak *peak, walk w)
+{
     const gate gates[2] = {peak->u, peak->z};
+    vec curvature = splat(1), next = splat(INF);
     for (int i = 0; i < 2; i++) {
-        rates[i] = sign * gates[i].rate;
-        gradient = vfma(rates[i], vmax(gates[i].value, 0), gradient);
-        breaks[i] = -gates[i].value / rates[i];
-        breaks[i + 2] = (-SLAB_CLIFF - gates[i].value) / rates[i];
+        vec rate = w.sign * gates[i].rate, kink = -gates[i].value / rate;
+        mask passed = ge(w.distance, kink), rising = gt(rate, 0);
+        curvature += where(either(both(rising, passed), invert(either(rising, passed))), rate * rate, 0);
+        next = sooner((-SLAB_CLIFF - gates[i].value) / rate, w.distance, sooner(kink, w.distance, next));
     }
-    gradient = vmax(gradient, 0);
-    /* The far limit matters only in a layer at the end, where Q(far)/Q(z) is above rounding. */
-    vec layer = where(lt(p->z_end.hi, 4.2), SLAB_CLIFF - p->z_end.hi, 18.5 / p->z_end.hi);
-    breaks[4] = p->closed ? sign * (peak->room - layer / peak->z.rate) : splat(0);
-
-    vec sum = splat(0), from = splat(0), rise_left = splat(SLAB_RISE);
-    mask live = gt(limit, 0);
-    for (int panel = 0; panel < SLAB_MOST_PANELS && any(live); panel++) {
-        vec curvature = splat(1);
-        for (int i = 0; i < 2; i++) {
-            mask passed = ge(from, breaks[i]), rising = gt(rates[i], 0);
-            mask active = either(both(rising, passed), invert(either(rising, passed)));
-            curvature += where(active, rates[i] * rates[i], 0);
-        }
-        vec root = vsqrt(vfma(gradient, gradient, 2.0 * curvature * rise_left));
-        vec last = vmin(from + 2.0 * rise_left / (gradient + root), limit), to = last;
-        for (int i = 0; i < COUNT(breaks); i++)
-            to = where(both(gt(breaks[i], from), lt(breaks[i], to)), breaks[i], to);
-        to = where(live, to, from);
-
-        sum += where(live, slab_panel(p, peak, sign * from, sign * to), 0);
-        vec length = to - from;
-        rise_left -= length * vfma(0.5 * curvature, length, gradient);
-        gradient = vfma(curvature, length, gradient);
-        live = both(live, both(lt(to, last), gt(rise_left, 0)));
-        from = to;
+    if (p->kind != OPEN_SLAB) {
+        /* The far limit matters only in a layer at the end, where Q(far)/Q(z) is above rounding. */
+        vec layer = where(lt(p->z_end.hi, 4.2), SLAB_CLIFF - p->z_end.hi, 18.5 / p->z_end.hi);
+        next = sooner(w.sign * (peak->room - layer / peak->z.rate), w.distance, next);
     }
-    return sum;
+    vec root = vsqrt(vfma(w.gradient, w.gradient, 2.0 * curvature * w.rise_left));
+    vec last = w.distance + 2.0 * w.rise_left / (w.gradient + root);
+    last = where(gt(w.sign, 0), vmin(last, peak->room), last);
+
+    vec to = vmin(next, last), length = to - w.distance;
+    vec rise_left = vfma(-length, vfma(0.5 * curvature, length, w.gradient), w.rise_left);
+    return (walk){w.sign, to, vfma(curvature, length, w.gradient), where(lt(to, last), rise_left, 0)};
 }
 
 OUTLINE scaled slab_probability(const slab *p)
 {
     slab_peak peak = slab_peak_of(p);
-    vec factor = 2.0 * INV_SQRT_2PI * (slab_side(p, &peak, -1) + slab_side(p, &peak, 1));
+    /* E is level at its minimum, unless that is the end, and then the only way is left. */
+    mask inside = gt(peak.room, 0), live = is_number(peak.room);
+    vec tilt = vfma(peak.u.rate, vmax(peak.u.value, 0), vfma(peak.z.rate, vmax(peak.z.value, 0), peak.s));
+    walk w = {where(inside, 1, -1), splat(0), where(inside, 0, vmax(-tilt, 0)), splat(SLAB_RISE)};
+
+    vec sum = splat(0);
+    for (int panel = 0; panel < SLAB_MOST_PANELS && any(live); panel++) {
+        walk next = slab_advance(p, &peak, w);
+        sum += where(live, slab_panel(p, &peak, w.sign * w.distance, w.sign * next.distance), 0);
+        mask going = gt(next.rise_left, 0);
+        live = both(live, either(going, gt(w.sign, 0)));
+        w = (walk){where(going, w.sign, -1), where(going, next.distance, 0),
+                   where(going, next.gradient, 0), where(going, next.rise_left, SLAB_RISE)};
+    }
+    vec factor = 2.0 * INV_SQRT_2PI * sum;
     mask lost = unless(gt(peak.decay.hi, SLAB_HUGE_DECAY), both(gt(factor, DBL_MIN), lt(factor, 2)));
     return (scaled){where(lost, 1, factor), peak.decay};
 }

@@ -28,7 +28,7 @@ def _bound_ratios(x: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndar
     corrected = first * (1 - 2 / radius**2 - 1 / g**2)  # T₁ − T₂ over the same
     hazard = 1 / _core.mills_ratio(g)
     weight, tilt = _core.skew_pdf(g, 0.0), np.where(shape == 0, 1, _core.normal_cdf(g))
-    most, least = (np.where(shape * weight < 0, weight * term, 0) for term in (first, corrected))
+    most, least = (np.where((shape < 0) & (weight > 0), weight * term, 0) for term in (first, corrected))
     return (
         np.where(shape > 0, hazard * corrected, ((1 - 1 / h**2) / h - most) / tilt),
         np.where(shape > 0, hazard * first, (1 / h - least) / tilt),
