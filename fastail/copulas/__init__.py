@@ -14,6 +14,7 @@ from .marshall_olkin import MarshallOlkin
 from .mixture import Mixture
 from .normal import Normal
 from .plackett import Plackett
+from .skew_normal import SkewNormal
 from .student_t import StudentT
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "Mixture",
     "Normal",
     "Plackett",
+    "SkewNormal",
     "StudentT",
     "TailIndices",
 ]

@@ -105,7 +105,8 @@ BY_LEVEL(tail_t, level_of_t)
 BY_LEVEL(tail_q, level_of_q)
 BY_LEVEL(tail_log_q, level_of_log_q)
 
-/* The copula's kernels take each probability as itself, its complement, and their logarithms. */
+/* The copula's kernels are for |rho| < 1 and the inside of the square. They take each probability
+   as itself, its complement, and their logarithms. */
 OUTLINE dd score(const skew_pair *m, vec p, vec q, vec log_p, vec log_q)
 {
     mask upper = lt(q, p);
@@ -124,10 +125,23 @@ OUTLINE dd score(const skew_pair *m, vec p, vec q, vec log_p, vec log_q)
         return unless_nan(x.hi, y.hi, expression);                                        \
     }
 
-OF_SCORES(skew_copula_logcdf, vmin(0, scaled_log(skew_both_below(&m, x, y, CLOSED_SLAB))))
-OF_SCORES(skew_copula_log_above_below, vmin(0, skew_log_above_below(&m, x, y)))
-OF_SCORES(skew_copula_logpdf, scaled_log(skew_density_ratio(&m, x, y)))
-OF_SCORES(skew_copula_log_conditional, vmin(0, scaled_log(skew_conditional(&m, x, y))))
+/* The lesser side of the conditional distribution, negated if that is the upper. */
+INLINE vec signed_conditional(const skew_pair *m, dd x, dd y, bool logarithm)
+{
+    mask upper;
+    scaled side = skew_conditional(m, x, y, &upper);
+    vec size = logarithm ? vmax(0, -scaled_log(side)) : vmin(1, scaled_value(side));
+    return where(upper, -size, size);
+}
+
+OF_SCORES(skew_copula_cdf, scaled_value(skew_both_below(&m, x, y, CLOSED_SLAB)))
+OF_SCORES(skew_copula_log_cdf, scaled_log(skew_both_below(&m, x, y, CLOSED_SLAB)))
+OF_SCORES(skew_copula_above_below, scaled_value(skew_above_below(&m, x, y)))
+OF_SCORES(skew_copula_log_above_below, scaled_log(skew_above_below(&m, x, y)))
+OF_SCORES(skew_copula_pdf, scaled_value(skew_density_ratio(&m, x, y)))
+OF_SCORES(skew_copula_log_pdf, scaled_log(skew_density_ratio(&m, x, y)))
+OF_SCORES(skew_copula_conditional, signed_conditional(&m, x, y, false))
+OF_SCORES(skew_copula_log_conditional, signed_conditional(&m, x, y, true))
 
 #define KERNELS "skew.def"
 #include "export.h"

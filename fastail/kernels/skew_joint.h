@@ -66,15 +66,19 @@ OUTLINE scaled skew_both_below(const skew_pair *m, dd x, dd y, slab_kind kind)
     return slab_probability(&p);
 }
 
-/* log P(X > x, Y <= y): the first event binds below the corner's S, and the second above it. */
-INLINE vec skew_log_above_below(const skew_pair *m, dd x, dd y)
+/* P(X > x, Y <= y): the first event binds below the corner's S, and the second above it. */
+OUTLINE scaled skew_above_below(const skew_pair *m, dd x, dd y)
 {
     slab first = {skew_along(m, x, y), m->tilt, dd_negate(dd_divide(m->along, m->across)),
                   dd_divide(x, m->across), skew_across(m, x, y), OPEN_SLAB};
     slab second = {dd_negate(first.end), dd_negate(m->tilt), first.slope,
                    dd_negate(dd_divide(y, m->across)), first.z_end, OPEN_SLAB};
-    vec a = scaled_log(slab_probability(&first)), b = scaled_log(slab_probability(&second));
-    return vmax(a, b) + vlog1p(vexp(-vabs(a - b)));
+    scaled a = slab_probability(&first), b = slab_probability(&second);
+    mask ordered = le(a.decay.hi, b.decay.hi);
+    scaled greater = scaled_where(ordered, a, b), lesser = scaled_where(ordered, b, a);
+    dd gap = decay_sum(lesser.decay, dd_negate(greater.decay));
+    gap = dd_or_zero(lt(greater.decay.hi, SLAB_HUGE_DECAY), gap);
+    return (scaled){greater.factor + times_exp(lesser.factor, dd_negate(gap)), greater.decay};
 }
 
 INLINE scaled scaled_ratio(scaled a, scaled b)
@@ -88,19 +92,24 @@ INLINE scaled skew_margin_tilt(const skew_pair *m, dd x)
     return normal_tail(dd_negate(dd_multiply(m->shape, x)));
 }
 
-/* P(X <= x | Y = y), integrating over the standardised residual (X - rho y) / width. */
-INLINE scaled skew_conditional(const skew_pair *m, dd x, dd y)
+/* P(X <= x | Y = y), or its complement in the lanes of `upper`, where x is above the conditional
+   mean. Either is then at most 1 - 1/e. The variable is the residual (X - rho y) / width. */
+OUTLINE scaled skew_conditional(const skew_pair *m, dd x, dd y, mask *upper)
 {
     dd width = dd_double(dd_multiply(m->along, m->across));
-    dd shift = dd_scale(y, m->rho);
-    slab p = {dd_divide(dd_subtract(x, shift), width), dd_of(splat(0)), dd_scale(width, -m->theta),
+    dd end = dd_divide(dd_subtract(x, dd_scale(y, m->rho)), width), slope = dd_scale(width, -m->theta);
+    vec pull = -slope.hi / vsqrt(vfma(slope.hi, slope.hi, 1));
+    *upper = gt(end.hi, pull * normal_hazard(-m->shape.hi * y.hi));
+
+    slab p = {dd_where(*upper, dd_negate(end), end), dd_of(splat(0)),
+              dd_where(*upper, dd_negate(slope), slope),
               dd_scale(dd_multiply(y, ordered_sum(splat(1), m->rho)), -m->theta),
               dd_scale(dd_add(x, y), -m->theta), OPEN_SLAB};
     return scaled_ratio(slab_probability(&p), skew_margin_tilt(m, y));
 }
 
 /* The joint density over the product of the margins' densities. */
-INLINE scaled skew_density_ratio(const skew_pair *m, dd x, dd y)
+OUTLINE scaled skew_density_ratio(const skew_pair *m, dd x, dd y)
 {
     scaled joint = normal_tail(dd_scale(dd_add(x, y), -m->theta));
     dd normal = dd_subtract(dd_add(half_square(skew_along(m, x, y)), half_square(skew_across(m, x, y))),
