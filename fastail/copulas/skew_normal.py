@@ -96,7 +96,9 @@ class SkewNormal(Direct):
     def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
         rho = np.asarray(self.rho)
         alike = rho if upper_u == upper_v else -rho
-        return frechet_indices(alike == 1, alike == -1, 0.0, _order(rho, self.theta, upper_u, upper_v))
+        return frechet_indices(
+            alike == 1, alike == -1, 0.0, _order(rho, self.theta, upper_u, upper_v)
+        )
 
     def _kendall_tau(self) -> Any:
         rho, p, rest, angle, weight = _skewing(self.rho, self.theta)
@@ -114,7 +116,9 @@ class SkewNormal(Direct):
             -p * (s - r) / np.sqrt(own * rest),
         )
         change = sum(np.arcsin(np.clip(x, -1, 1)) for x in partial_correlations)
-        value = np.arcsin(self.rho / 2) / (np.pi / 6) + 24 / np.pi**2 * np.sum(weight * change, axis=-1)
+        value = np.arcsin(self.rho / 2) / (np.pi / 6) + 24 / np.pi**2 * np.sum(
+            weight * change, axis=-1
+        )
         return np.where(np.abs(self.rho) == 1, self.rho, np.clip(value, -1, 1))
 
     def _sample(self, shape: tuple[int, ...], generator: np.random.Generator) -> tuple[Any, Any]:
@@ -175,7 +179,11 @@ def _quadrant(operation: str, u: Point, v: Point, rho: Any, theta: Any, log: boo
         prefix = "skew_log_tail_" if log else "skew_tail_"
         result = np.empty(np.broadcast_shapes(np.shape(u.p), rho.shape, theta.shape))
         lost, wide = u.p < _TINY, u.p > 0.5
-        for form, level, used in (("q", u.p, ~(lost | wide)), ("t", u.q, wide), ("log_q", u.log_p, lost)):
+        for form, level, used in (
+            ("q", u.p, ~(lost | wide)),
+            ("t", u.q, wide),
+            ("log_q", u.log_p, lost),
+        ):
             getattr(_core, prefix + form)(rho, theta, level, out=result, where=used)
         return result
     if operation == "above_below_ratio":
@@ -217,7 +225,9 @@ def _density(u: Point, v: Point, rho: Any, theta: Any, log: bool) -> Any:
     if not np.any(edge := u.on_edge | v.on_edge):
         return result
     shape = _core.skew_marginal_shape(rho, theta)
-    limit = np.where(u.on_edge & v.on_edge & (_order(rho, theta, u.q < u.p, v.q < v.p) < 2), np.inf, -np.inf)
+    limit = np.where(
+        u.on_edge & v.on_edge & (_order(rho, theta, u.q < u.p, v.q < v.p) < 2), np.inf, -np.inf
+    )
     for far, other in ((u, v), (v, u)):
         normal = -np.log(2) - _core.normal_logcdf(shape * _score(other, shape))
         limit = np.where(far.on_edge & (_drift(far, rho, theta) == 0), normal, limit)

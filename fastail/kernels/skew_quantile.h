@@ -8,7 +8,7 @@
 #include "quantile.h"
 #include "skew.h"
 
-/* Twice as many as any input is known to take. */
+/* No input is known to take more than 3. */
 #define SKEW_MOST_STEPS 8
 /* The error after a step is the cube of the residual in log F. */
 #define SKEW_LAST_RESIDUAL 2e-6

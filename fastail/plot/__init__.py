@@ -8,6 +8,7 @@ from fastail.plot._base import save
 from fastail.plot._copulas import tail_dependence_by_copula
 from fastail.plot._normal import heatmap, tail_dependence
 from fastail.plot._paths import maximal_path
+from fastail.plot._skew import skew_tail_dependence
 
 __all__ = [
     "correlation_histograms",
@@ -15,6 +16,7 @@ __all__ = [
     "maximal_path",
     "percentile_scatter",
     "save",
+    "skew_tail_dependence",
     "tail_dependence",
     "tail_dependence_by_copula",
 ]

@@ -73,7 +73,9 @@ def skew_tail_dependence(
     ax = axes(ax)
     curves = _drawable(exact - leading if ratio else exact)
     handles: list[Any] = [ax.plot(levels, curve)[0] for curve in curves]
-    labels = [f"ρ = {a:.15g}, θ = {b:.15g}".replace("-", "−") for a, b in zip(rho, theta, strict=True)]
+    labels = [
+        f"ρ = {a:.15g}, θ = {b:.15g}".replace("-", "−") for a, b in zip(rho, theta, strict=True)
+    ]
     level_axis(ax)
     if not np.isnan(curves).all():
         ax.set_yscale("log")

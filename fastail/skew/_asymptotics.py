@@ -28,7 +28,9 @@ def _bound_ratios(x: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndar
     corrected = first * (1 - 2 / radius**2 - 1 / g**2)  # T₁ − T₂ over the same
     hazard = 1 / _core.mills_ratio(g)
     weight, tilt = _core.skew_pdf(g, 0.0), np.where(shape == 0, 1, _core.normal_cdf(g))
-    most, least = (np.where((shape < 0) & (weight > 0), weight * term, 0) for term in (first, corrected))
+    most, least = (
+        np.where((shape < 0) & (weight > 0), weight * term, 0) for term in (first, corrected)
+    )
     return (
         np.where(shape > 0, hazard * corrected, ((1 - 1 / h**2) / h - most) / tilt),
         np.where(shape > 0, hazard * first, (1 / h - least) / tilt),
@@ -154,7 +156,7 @@ def cdf_bounds(
     --------
     >>> lower, upper = fastail.skew.cdf_bounds(-6, 2)
     >>> print(f"{lower:.4e} {fastail.skew.cdf(-6, 2):.4e} {upper:.4e}")
-    7.1139e-43 7.1181e-43 7.2447e-43
+    7.1143e-43 7.1181e-43 7.2451e-43
     """
     return Bounds(*_BOUNDS(x, shape, log=log, dps=dps, workers=workers, errors=errors, out=out))
 

@@ -43,7 +43,9 @@ class SkewNormal(Model):
     def _above_below(self, u: Point, v: Point) -> mpf:
         rho, theta = self.parameters
         with self._scores(u, v) as (x, y, _):
-            return _one_event(x, (x + y) / 2, rho, theta) + _one_event(-y, -(x + y) / 2, rho, -theta)
+            return _one_event(x, (x + y) / 2, rho, theta) + _one_event(
+                -y, -(x + y) / 2, rho, -theta
+            )
 
     def _drift(self, v: Point) -> mpf:
         """A number with the sign of the slope of X on Y, far out on v's side."""
@@ -58,7 +60,11 @@ class SkewNormal(Model):
             if v.on_edge:
                 return normal.cdf(x), normal.sf(x)
             width = sqrt((1 - rho) * (1 + rho))
-            h, k, pull = (x - rho * y) / width, shape * y, theta * width / mpmath.hypot(1, theta * width)
+            h, k, pull = (
+                (x - rho * y) / width,
+                shape * y,
+                theta * width / mpmath.hypot(1, theta * width),
+            )
             return bvn.cdf(h, k, -pull) / normal.cdf(k), bvn.cdf(-h, k, pull) / normal.cdf(k)
 
     def pdf(self, u: Point, v: Point) -> mpf:
