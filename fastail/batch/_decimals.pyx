@@ -7,8 +7,10 @@ power (1 - rho)/(1 + rho), which multiplies the rounding of q.
 
 from fractions import Fraction
 
-from libc.math cimport M_LN2, NAN, fabs, fma, log
+from libc.math cimport M_LN2, NAN, fabs, log
 from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from fastail._pairs cimport Pair, add, multiply
 
 cpdef enum Reading:
     AS_Q
@@ -32,10 +34,6 @@ cdef enum:
     WORD_DIGITS = 18
     MOST_POWER = 300
 
-cdef struct Pair:
-    double hi
-    double lo
-
 # The number is 0.ddd x 10^exponent, with its digits from `first` to `last` and perhaps a point
 # among them. Neither end is a zero; the number 0 has no `first`.
 cdef struct Decimal:
@@ -55,21 +53,6 @@ cdef void fill_powers():
 
 
 fill_powers()
-
-
-cdef inline Pair two_sum(double a, double b) noexcept nogil:
-    cdef double total = a + b, share = total - a
-    return Pair(total, (a - (total - share)) + (b - share))
-
-
-cdef inline Pair add(Pair a, Pair b) noexcept nogil:
-    cdef Pair head = two_sum(a.hi, b.hi)
-    return two_sum(head.hi, head.lo + (a.lo + b.lo))
-
-
-cdef inline Pair multiply(Pair a, Pair b) noexcept nogil:
-    cdef double head = a.hi * b.hi
-    return two_sum(head, fma(a.hi, b.hi, -head) + (a.hi * b.lo + a.lo * b.hi))
 
 
 cdef inline Pair scale(Pair a, int64_t power) noexcept nogil:
