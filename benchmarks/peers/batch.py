@@ -1,6 +1,7 @@
 """``fastail batch`` against pandas with the SciPy route, each as a whole command."""
 
 import importlib
+import os
 
 from .._batch_files import run_python, scratch, write_points
 from ._harness import Figure, Race, Seconds, comparison, options, size
@@ -52,26 +53,34 @@ def csv():
 
 
 def usage_at(kind, rows):
+    """The results are thrown away, so that the disk's pace plays no part."""
     source = write_points(scratch() / f"points.{kind}", size(rows, quick=10**3))
-    return ours(kind, source)
+    return run_python(
+        "-m", "fastail", "batch", source, "--quiet", "--format", kind, "-o", os.devnull
+    )
+
+
+def peak_memory(kind, rows):
+    source = write_points(scratch() / f"points.{kind}", size(rows, quick=10**3))
+    return Figure(ours(kind, source).peak_bytes / 1e6, "MB", at_most=500)
 
 
 @comparison("`fastail batch`, peak memory, 10⁷ rows of CSV", threads=True)
 def memory_csv():
-    return Figure(usage_at("csv", 10**7).peak_bytes / 1e6, "MB", at_most=500)
+    return peak_memory("csv", 10**7)
 
 
 @comparison("`fastail batch`, peak memory, 10⁷ rows of Parquet", threads=True)
 def memory_parquet():
-    return Figure(usage_at("parquet", 10**7).peak_bytes / 1e6, "MB", at_most=500)
+    return peak_memory("parquet", 10**7)
 
 
 @comparison("`fastail batch`, peak memory, 10⁸ rows of Parquet (needs 5 GB of disk)", threads=True)
 def memory_parquet_large():
-    return Figure(usage_at("parquet", 10**8).peak_bytes / 1e6, "MB", at_most=500)
+    return peak_memory("parquet", 10**8)
 
 
-@comparison("`fastail batch`, time at 10⁸ rows of Parquet over that at 10⁷", threads=True)
+@comparison("`fastail batch` to the null device, time at 10⁸ rows over that at 10⁷", threads=True)
 def time_is_linear():
     small, large = (seconds(usage_at("parquet", rows)) for rows in (10**7, 10**8))
-    return Figure(large / small, "times", at_most=12)
+    return Figure(large / small, "times", at_most=11)

@@ -52,7 +52,9 @@ def _resolve(path: str) -> Callable[..., Any]:
 
 @functools.cache
 def _keywords(path: str) -> frozenset[str]:
-    return frozenset(inspect.signature(_resolve(path)).parameters)
+    names = frozenset(inspect.signature(_resolve(path)).parameters)
+    # A signature may gather the library's usual options as **options.
+    return names | {"log", "dps", "workers", "errors"} if "options" in names else names
 
 
 @dataclass(frozen=True)

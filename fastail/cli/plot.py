@@ -18,6 +18,7 @@ class _Kinds(click.Group):
     "plot",
     cls=_Kinds,
     commands=kinds(),
+    options_metavar="",
     subcommand_metavar="[KIND] [OPTIONS]",
     epilog="""\b
 Examples:

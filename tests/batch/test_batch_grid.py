@@ -74,3 +74,9 @@ def test_dps_takes_the_points_as_they_print():
 )
 def test_mistakes_get_a_message(options, cause):
     assert cause in refuse(f"grid {options}")
+
+
+def test_a_logarithmic_range_of_counts_is_whole():
+    table = printed("grid --function pareto_mean --shape 2 --n log:1:10:4")
+    assert table["n"] == ["1", "2", "5", "10"]
+    assert_allclose(list(map(float, table["pareto_mean"])), [1, 2, 5, 10])
