@@ -29,7 +29,7 @@ def replacing(path: str | os.PathLike[str], *, durable: bool = False) -> Iterato
             yield device
         return
     target = Path(os.path.realpath(path))
-    if target.is_dir():
+    if target.is_dir() or os.fspath(path).endswith(os.sep):
         raise OSError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
     if target.exists() and not os.access(target, os.W_OK):
         raise OSError(errno.EACCES, os.strerror(errno.EACCES), os.fspath(path))

@@ -37,7 +37,9 @@ def readable(label: str, kind: str) -> Iterator[None]:
 class ParquetSource(Source):
     """Parquet files with the same columns, one after another."""
 
-    def __init__(self, label: str, files: Sequence[tuple[str, Opener]]) -> None:
+    def __init__(
+        self, label: str, files: Sequence[tuple[str, Opener]], names: Sequence[str] | None
+    ) -> None:
         super().__init__(label, pa.schema([]))
         self._files = files
         total = 0
@@ -49,6 +51,7 @@ class ParquetSource(Source):
                     raise ValueError(f"{name} and {files[0][0]} have different columns")
                 total += file.metadata.num_rows
         self.rows = total
+        self.rename(names)
 
     def pieces(self, rows: int) -> Iterator[Rows]:
         for name, opener in self._files:
@@ -58,7 +61,7 @@ class ParquetSource(Source):
                 size = min(rows, self._rows_that_fit(file))
                 start = 0
                 for batch in _even(file.iter_batches(size, use_threads=False), size):
-                    yield Rows(batch, name, start)
+                    yield Rows(batch.rename_columns(self.schema.names), name, start)
                     start += len(batch)
 
     @staticmethod
@@ -180,9 +183,8 @@ class NumpySource(Source):
         if names is None and not (archive or array.dtype.names) and len(usual_names) == len(found):
             names = usual_names
             self.notes.append(f"{label} was read as the columns {listing(names)}; see --names")
-        if names is not None and len(names) != len(found):
-            raise ValueError(f"{label} has {len(found)} columns, and --names {len(names)}")
-        self.schema = pa.schema(zip(names or found, types, strict=True))
+        self.schema = pa.schema(zip(found, types, strict=True))
+        self.rename(names)
 
     def pieces(self, rows: int) -> Iterator[Rows]:
         row_bytes = sum(array.width * array.dtype.itemsize for array in self._arrays)

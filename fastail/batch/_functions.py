@@ -22,6 +22,7 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...]]] = {
     "comonotone": ("Comonotone", ()),
     "normal": ("Normal", ("rho",)),
     "student_t": ("StudentT", ("rho", "df")),
+    "skew_normal": ("SkewNormal", ("rho", "theta")),
     "gumbel": ("Gumbel", ("theta",)),
     "galambos": ("Galambos", ("theta",)),
     "frank": ("Frank", ("theta",)),

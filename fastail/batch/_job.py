@@ -69,7 +69,8 @@ class Request:
 
     def recognise(self, cells: Sequence[str]) -> int:
         """How many of the arguments a line of a text file names."""
-        keys = {name_key(cell) for cell in cells}
+        # A number in a row must not pass for the name of a column that was given by its position.
+        keys = {key for cell in cells if not (key := name_key(cell)).isdecimal()}
         return sum(
             any(name_key(self.renamed.get(name, name)) in keys for name in each.names)
             for each in self.inputs
@@ -162,5 +163,5 @@ def _check_fixed(request: Request, varying: list[str]) -> None:
         request.row(request.family, {**values, **request.fixed}, options)
     except fastail.DomainError as error:
         if error.argument not in varying:
-            given = request.fixed.get(error.argument, error.value)
+            given = {**request.options, **request.fixed}.get(error.argument, error.value)
             raise ValueError(f"{flag(error.argument)} {given} {error.requirement}") from None

@@ -71,7 +71,9 @@ def open_source(
     """
     if os.path.isdir(path) or (not os.path.exists(path) and os.path.isdir(f"{path}.incomplete")):
         files = parquet_files(Path(path))
-        yield ParquetSource(path, [(str(f), functools.partial(io.FileIO, f)) for f in files])
+        yield ParquetSource(
+            path, [(str(f), functools.partial(io.FileIO, f)) for f in files], options.names
+        )
         return
     with contextlib.ExitStack() as stack:
         label = "standard input" if path == "-" else path
@@ -103,6 +105,8 @@ def open_source(
             spool.seek(0)
             file = spool
         if parquet:
-            yield ParquetSource(label, [(label, lambda: contextlib.nullcontext(file))])
+            yield ParquetSource(
+                label, [(label, lambda: contextlib.nullcontext(file))], options.names
+            )
         else:
             yield NumpySource(label, file, head.startswith(_ZIP), options.names, usual_names)

@@ -1,6 +1,6 @@
 """What every input has in common: it yields pieces, and a piece loads as a chunk of rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -72,6 +72,15 @@ class Source:
         """Whether reading may wait for another program."""
         self.notes: list[str] = []
         """What had to be assumed; the user should hear of it."""
+
+    def rename(self, names: Sequence[str] | None) -> None:
+        """Give the columns the user's names, if there are any."""
+        if names is None:
+            return
+        if len(names) != len(self.schema):
+            count = len(self.schema)
+            raise ValueError(f"{self.label} has {count} columns, and --names {len(names)}")
+        self.schema = pa.schema(zip(names, self.schema.types, strict=True))
 
     def pieces(self, rows: int) -> Iterator[Piece]:
         """Pieces of at most so many rows, cut alike whenever the same input is read."""

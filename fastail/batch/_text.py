@@ -121,6 +121,7 @@ class TextSource(Source):
         self._line_end = lines[header.start][len(lines[header.start].rstrip("\r\n")) :] or "\n"
         self._body = head[sum(map(len, raw[: header.stop])) :]
         self.schema = pa.schema([(name, pa.string()) for name in self._names(header, options)])
+        self.rename(options.names)
         rows = records(lines[header.stop :], header.delimiter, header.padded)
         cells = itertools.islice((cell for _, row in rows for cell in row), _SAMPLE_CELLS)
         self.marks = detect_marks(cells, header.delimiter, options.decimal)
@@ -148,9 +149,14 @@ class TextSource(Source):
         width = len(header.names)
         if width > MOST_COLUMNS:
             raise ValueError(f"{self.label} has {width:,} columns; the limit is {MOST_COLUMNS:,}")
-        if options.names is not None and len(options.names) != width:
-            raise ValueError(f"{self.label} has {width} columns, and --names {len(options.names)}")
-        return list(options.names or header.names)
+        numbers = all(is_number(name) for name in header.names)
+        fractions = numbers and not all(name.strip().isdecimal() for name in header.names)
+        if fractions and options.names is None and options.header_line is None:
+            raise ValueError(
+                f"{self.label}, line {header.start + 1} has numbers and no column names: give "
+                f"--names, or --header-line {header.start + 1} if those are the names"
+            )
+        return header.names
 
     def pieces(self, rows: int) -> Iterator[Block]:
         delimiter, padded = self._header.delimiter, self._header.padded
@@ -197,6 +203,8 @@ class TextSource(Source):
         text = f"the columns on line {self._header.start + 1} are {listing(names)}"
         if all(is_number(name) for name in names):
             return text + " (for a file without a header, give --names)"
+        if self._decoder.encoding == "cp1252" and not "".join(names).isascii():
+            return text + " (if the letters are wrong, give --encoding)"
         if len(names) == 1:
             return text + " (if that is several, give --delimiter)"
         return text

@@ -110,7 +110,7 @@ def _encoding(ctx: click.Context, param: click.Parameter, name: str | None) -> s
         "a".encode(name)
     except (LookupError, UnicodeError):
         raise click.BadParameter(f"{name!r} is not a text encoding, as cp1252 is") from None
-    return codecs.lookup(name).name
+    return codecs.lookup(name).name.removesuffix("-sig")  # A byte-order mark is always detected.
 
 
 def _delimiter(ctx: click.Context, param: click.Parameter, text: str | None) -> str | None:
@@ -164,6 +164,6 @@ def reading(function: Callable[..., Any]) -> Callable[..., Any]:
         click.option(
             "--names",
             metavar="A,B,...",
-            help="Column names for a file that has none.",
+            help="Names for all columns. Text then has no header, unless --header-line says so.",
         ),
     )(gathered)

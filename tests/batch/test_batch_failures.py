@@ -59,6 +59,8 @@ def test_places_are_right_far_into_a_file():
         ("batch -o out.xlsx", "end the name in"),
         ("batch -o out.parquet.gz", "only CSV and TSV"),
         ("batch -o . --format csv", "Is a directory"),
+        ("batch -o new/ --format csv", "Is a directory"),
+        ("batch --function series_bounds --terms 0", "--terms 0 must be"),
         ("batch --function bvn_cfd", "did you mean bvn_cdf"),
         ("batch --rho 2 --errors nan", "--rho 2 must be in [-1, 1]"),
         ("batch --t 99", "--t 99 must be in [0, 1]"),

@@ -131,6 +131,7 @@ def test_a_folder_of_parquet_files_is_read_in_order():
     Path("parts").mkdir()
     for index in range(12):
         pq.write_table(pa.table({"s": [index]}), f"parts/part.{index}.parquet")
+    assert list(printed("batch parts --rho 0 --names log_q --errors nan"))[:1] == ["log_q"]
     assert printed("batch parts --rho 0")["s"] == [str(index) for index in range(12)]
 
 

@@ -117,6 +117,9 @@ def test_a_guessed_code_page_is_reported_even_late_in_the_file():
         ("", "", "is empty"),
         ("a,b\n1,2\n", "", "no column rho; the columns on line 1 are 'a', 'b'"),
         ("0.5,0.9\n0.6,0.9\n", "", "give --names"),
+        ("0.5,0.9\n0.6,0.9\n", "--column rho=1 --column t=2", "no column names"),
+        ("0.5,0.9\n", "--names rho,t,x", "has 2 columns, and --names 3"),
+        ("ρ,t\n0.5,0.9\n".encode("cp1253"), "", "give --encoding"),
         ("rho:t\n0.5:0.9\n", "", "give --delimiter"),
         ("rho,t,q\n0,0.9,0.1\n", "", "has columns t and q"),
         ("rho,t,rho\n0,0.9,0\n", "", "columns 1 and 3 are all called 'rho'"),
@@ -152,6 +155,8 @@ def test_options_settle_what_cannot_be_detected():
     assert results("batch --delimiter :", "rho:t\n0.5:0.9\n") == expected
     assert results("batch --delimiter ' '", "rho   t\n0.5  0.9\n") == expected
     assert results("batch --column rho=Corr --column t=2", "corr,level\n0.5,0.9\n") == expected
+    assert results("batch --column rho=2 --column t=3", "a,b,c,d\n2,0.5,0.9,3\n") == expected
+    assert results("batch --encoding utf-8-sig --keep-dialect", "rho,t\n0.5,0.9\n") == expected
     assert results("batch --column t=t", "rho,t,q\n0.5,0.9,7\n") == expected
     assert results("batch --rho 50%", "t\n0.9\n") == expected
     assert results("batch --t 0.9", "rho\n0.5\n") == expected
