@@ -32,7 +32,9 @@ INLINE dd copula_limit(vec u, vec rho) { return dd_negate(normal_quantile(u, lt(
 
 INLINE vec normal_copula_cdf(vec u, vec v, vec rho)
 {
-    return orthant_value(copula_limit(u, rho), copula_limit(v, rho), rho);
+    vec value = orthant_value(copula_limit(u, rho), copula_limit(v, rho), rho), bound = vmin(u, v);
+    mask at_bound = both(is_number(value), either(eq(vmax(u, v), 1), eq(rho, 1)));
+    return where(at_bound, bound, vmin(bound, value));
 }
 
 INLINE vec normal_copula_logcdf(vec u, vec v, vec rho)

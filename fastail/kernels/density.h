@@ -11,8 +11,9 @@ OUTLINE scaled density_of(vec h, vec k, vec rho)
     conditional c = any_conditional_of(h, k, &w);
     dd decay = add_decays(half_square(dd_of(h)), c.decay);
     mask on_line = both(eq(vabs(rho), 1), both(eq(c.g, 0), lt(vabs(h), INF)));
-    vec factor = where(lt(vabs(rho), 1), INV_2PI * w.inverse_deviation, where(on_line, INF, 0));
-    return (scaled){where(is_valid(h, k, rho), factor, NOT_A_NUMBER), dd_or_zero(invert(on_line), decay)};
+    vec factor = where(lt(vabs(rho), 1), INV_2PI * w.inverse_deviation, where(on_line, 1, 0));
+    decay = dd_where(on_line, dd_of(splat(-INF)), decay);
+    return (scaled){where(is_valid(h, k, rho), factor, NOT_A_NUMBER), decay};
 }
 
 /* Q(g), with the decay that `conditional` knows better than g does. */
@@ -41,10 +42,10 @@ OUTLINE gradient huge_log_gradient(vec h, vec k, vec g_h, vec g_k, const spread 
     mask binds = gt(by_k, 0);
     by_k = where(binds, by_k * w->inverse_deviation, 0);
     vec by_h = where(binds, g_k * w->inverse_deviation, normal_hazard(h));
-    vec by_rho = where(binds, by_k * by_h, 0);
     /* An infinite limit stood in as the largest double. */
     by_h = where(eq(h, INF), INF, by_h);
     by_k = where(both(eq(h, INF), gt(g_h, HUGE_LIMIT)), INF, by_k);
+    vec by_rho = where(binds, by_k * by_h, 0);
     mask tied = both(eq(w->rho, 1), eq(h, k));
     vec shared = 0.5 * normal_hazard(h);
     return (gradient){where(tied, shared, by_h), where(tied, shared, by_k), by_rho};
@@ -76,11 +77,15 @@ OUTLINE gradient orthant_log_gradient(vec x, vec y, vec rho)
         gradient far = huge_log_gradient(h, k, given_h.g, given_k.g, &w);
         vec on_line = where(both(eq(given_h.g, 0), lt(vabs(h), INF)), INF, 0);
         vec by_rho = where(eq(vabs(rho), 1), on_line, where(huge, far.rho, slope.rho));
-        slope.h = where(valid, where(empty, INF, where(huge, far.h, slope.h)), NOT_A_NUMBER);
-        slope.k = where(valid, where(empty, INF, where(huge, far.k, slope.k)), NOT_A_NUMBER);
+        /* At rho = -1 the orthant is a strip, whose slope grows without bound as it closes. */
+        mask closed = both(eq(rho, -1), either(empty, lt(-(h + k), THINNEST_STRIP)));
+        vec closing = where(empty, INF, -1.0 / (h + k));
+        slope.h = where(valid, where(closed, closing, where(huge, far.h, slope.h)), NOT_A_NUMBER);
+        slope.k = where(valid, where(closed, closing, where(huge, far.k, slope.k)), NOT_A_NUMBER);
         slope.rho = where(valid, where(empty, INF, by_rho), NOT_A_NUMBER);
     }
-    return (gradient){where(swapped, slope.k, slope.h), where(swapped, slope.h, slope.k), slope.rho};
+    return (gradient){where(swapped, slope.k, slope.h), where(swapped, slope.h, slope.k),
+                      slope.rho};
 }
 
 #endif

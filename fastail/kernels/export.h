@@ -5,9 +5,12 @@
 
 #if LANES == 1
 #define ARGUMENT(j) in[j]
-#define PUBLIC(name, arity, arguments, summary)        \
-    point_function TARGETED(fastail_point_##name);     \
-    double TARGETED(fastail_point_##name)(const double *in) { return name(REPEAT_##arity(ARGUMENT)); }
+#define PUBLIC(name, arity, arguments, summary)             \
+    point_function TARGETED(fastail_point_##name);          \
+    double TARGETED(fastail_point_##name)(const double *in) \
+    {                                                       \
+        return name(REPEAT_##arity(ARGUMENT));              \
+    }
 #else
 #define ARGUMENT(j) load_some(in[j] + i, n - i)
 #define PUBLIC(name, arity, arguments, summary)                                          \

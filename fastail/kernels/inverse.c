@@ -34,16 +34,19 @@ OUTLINE vec solve(ratio_function *evaluate, const void *context, dd goal, mask a
         high = where(short_of, high, rho);
 
         vec variance = (1.0 - rho) * (1.0 + rho);
-        vec log_ratio = where(lt(vabs(residual), 0.5 * goal.hi), vlog1p(residual / goal.hi), vlog(height.hi / goal.hi));
+        vec log_ratio = where(lt(vabs(residual), 0.5 * goal.hi), vlog1p(residual / goal.hi),
+                              vlog(height.hi / goal.hi));
         vec step = log_ratio * height.hi / (0.5 * variance * t.log_slope);
         vec growth = vexpm1(clamp(step, 36));
         vec newton = clamp(rho + growth * variance / vfma(growth, 1.0 + rho, 2), BELOW_ONE);
         vec middle = vsqrt(odds(vmax(low, -BELOW_ONE)) * odds(vmin(high, BELOW_ONE)));
-        middle = where(lt(high - low, 0.1 * variance), 0.5 * (low + high), clamp((middle - 1.0) / (middle + 1.0), BELOW_ONE));
+        middle = where(lt(high - low, 0.1 * variance), 0.5 * (low + high),
+                       clamp((middle - 1.0) / (middle + 1.0), BELOW_ONE));
 
         mask inside = both(lt(low, newton), lt(newton, high));
         vec next = where(inside, newton, middle);
-        mask found = either(le(vabs(residual), 2 * DBL_EPSILON), both(eq(newton, rho), gt(height.hi, 0)));
+        mask found =
+            either(le(vabs(residual), 2 * DBL_EPSILON), both(eq(newton, rho), gt(height.hi, 0)));
         active = unless(both(active, both(lt(low, next), lt(next, high))), found);
         rho = where(active, next, rho);
         active = unless(active, both(inside, lt(vabs(step), 1e-10)));
@@ -52,7 +55,8 @@ OUTLINE vec solve(ratio_function *evaluate, const void *context, dd goal, mask a
 }
 
 /* Solve for r = share / whole, where `share` is known to within `error`. */
-INLINE vec solve_share(ratio_function *evaluate, const void *context, vec share, vec error, scaled whole, mask valid)
+INLINE vec solve_share(ratio_function *evaluate, const void *context, vec share, vec error,
+                       scaled whole, mask valid)
 {
     dd goal = dd_subtract(dd_subtract(precise_log(whole.factor), whole.decay), precise_log(share));
     valid = both(valid, ge(share, -error));
@@ -67,7 +71,8 @@ static trial tail_ratio(vec rho, const void *context)
     const level *l = context;
     correlation c = correlation_of(rho);
     scaled ratio = upper_tail_dependence(&c, l, NULL);
-    return (trial){ratio, INV_2PI * spread_of(rho).inverse_deviation * l->inverse_mills / ratio.factor};
+    return (trial){ratio,
+                   INV_2PI * spread_of(rho).inverse_deviation * l->inverse_mills / ratio.factor};
 }
 
 OUTLINE vec implied_at(vec value, level l)
@@ -83,7 +88,10 @@ OUTLINE vec implied_at(vec value, level l)
 
 INLINE vec implied_correlation(vec value, vec t) { return implied_at(value, level_of_t(t)); }
 INLINE vec implied_correlation_q(vec value, vec q) { return implied_at(value, level_of_q(q)); }
-INLINE vec implied_correlation_log_q(vec value, vec log_q) { return implied_at(value, level_of_log_q(log_q)); }
+INLINE vec implied_correlation_log_q(vec value, vec log_q)
+{
+    return implied_at(value, level_of_log_q(log_q));
+}
 INLINE vec implied_correlation_s(vec value, vec s) { return implied_at(value, level_of_s(s)); }
 
 /* Limits with h >= |k|, and Q(h). */
@@ -105,7 +113,8 @@ INLINE vec bvn_correlation(vec p, vec h, vec k)
     h = clamp(h, HUGE_LIMIT / 4);
     k = clamp(k, HUGE_LIMIT / 4);
     vec strip = where(has_strip, scaled_value(normal_interval(dd_of(-k), dd_of(h), h + k)), 0);
-    limits at = {.h = where(has_strip, vmax(h, k), -vmin(h, k)), .k = where(has_strip, vmin(h, k), -vmax(h, k))};
+    limits at = {.h = where(has_strip, vmax(h, k), -vmin(h, k)),
+                 .k = where(has_strip, vmin(h, k), -vmax(h, k))};
     at.tail = normal_tail(dd_of(at.h));
     mask valid = both(finite, both(ge(p, 0), le(p, 1)));
     return solve_share(orthant_ratio, &at, p - strip, SLACK * strip, at.tail, valid);

@@ -24,7 +24,8 @@ INLINE vec radial(vec x)
    2 atan(v) from the bisector has R cos psi = (along (1 - v^2) + 2 across v) / (1 + v^2). */
 OUTLINE vec narrow_orthant(vec sum, vec difference, vec rho)
 {
-    vec sine = vsqrt(0.5 * (1.0 + rho)), cosine = vsqrt(0.5 * (1.0 - rho)); /* of half the opening */
+    /* Of half the opening angle. */
+    vec sine = vsqrt(0.5 * (1.0 + rho)), cosine = vsqrt(0.5 * (1.0 - rho));
     vec along = 0.5 * sum / sine, twice_across = difference / cosine;
     vec reach = sine / (1.0 + cosine), total = splat(0);
     for (int n = 0; n < COUNT(GAUSS_LEGENDRE); n++) {

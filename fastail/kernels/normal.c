@@ -17,7 +17,10 @@ INLINE vec normal_logcdf(vec x)
 
 /* The rounded quantile is the unrefined one, which is cheap; the low part makes up the rest. */
 INLINE mask never(void) { return lt(1, 0); }
-INLINE vec shortfall(dd x, vec rounded) { return where(lt(vabs(rounded), INF), (x.hi - rounded) + x.lo, x.lo); }
+INLINE vec shortfall(dd x, vec rounded)
+{
+    return where(lt(vabs(rounded), INF), (x.hi - rounded) + x.lo, x.lo);
+}
 
 INLINE vec normal_ppf(vec p) { return normal_quantile(p, never()).hi; }
 INLINE vec normal_ppf_log(vec log_p) { return normal_quantile_of_log(log_p, never()).hi; }

@@ -18,6 +18,7 @@
 #define HUGE_LIMIT 1e50
 /* Below this, the limits give the value at 0, and their squares must not underflow. */
 #define TINY_LIMIT 1e-100
+#define THINNEST_STRIP 1e-290
 /* A difference smaller than this share of its subtrahend is computed another way. */
 #define LEAST_SHARE 0.3
 
@@ -60,7 +61,8 @@ OUTLINE conditional any_conditional_of(vec h, vec k, const spread *w)
     vec gap = vfma(-w->rho, clamp(h, DBL_MAX), clamp(k, DBL_MAX));
     vec g = where(eq(gap, 0), 0, gap * w->inverse_deviation);
     mask finite = lt(vabs(usual.g), HUGE_LIMIT);
-    return (conditional){where(finite, usual.g, g), dd_where(finite, usual.decay, dd_of(0.5 * g * g))};
+    return (conditional){where(finite, usual.g, g),
+                         dd_where(finite, usual.decay, dd_of(0.5 * g * g))};
 }
 
 /* The sum of two decays, which may be infinite. */
@@ -68,6 +70,15 @@ INLINE dd add_decays(dd a, dd b)
 {
     vec rough = a.hi + b.hi;
     return dd_where(lt(rough, 1e300), dd_add(a, b), dd_of(rough));
+}
+
+/* P(low < X < high), the orthant or rectangle of a singular normal. Unlike normal_interval, it
+   keeps its logarithm for subnormal widths, by moving a power of two into the decay. */
+INLINE scaled strip_of(dd low, dd high, vec width)
+{
+    vec stretch = where(lt(width, THINNEST_STRIP), 0x1p128, 1);
+    scaled p = normal_interval(low, high, width * stretch);
+    return (scaled){p.factor, add_decays(p.decay, precise_log(stretch))};
 }
 
 typedef struct {
@@ -86,14 +97,15 @@ OUTLINE orthant orthant_limit(dd h, dd k, vec rho)
 
     mask opposed = both(eq(rho, -1), lt(vabs(h.hi) + vabs(k.hi), HUGE_LIMIT));
     vec width = -((h.hi + k.hi) + (h.lo + k.lo));
-    p = scaled_where(opposed, normal_interval(h, dd_negate(k), vmax(width, 0)), p);
+    p = scaled_where(opposed, strip_of(h, dd_negate(k), vmax(width, 0)), p);
     complement += where(opposed, scaled_value(normal_tail(dd_negate(k))), 0);
     p.factor = where(both(eq(rho, -1), le(-k.hi, h.hi)), where(opposed, p.factor, 0), p.factor);
     return (orthant){p, complement};
 }
 
 /* K(h, g_h) and K(k, g_k), for limits that are not negative. */
-INLINE void wedge_pair(vec h, vec g_h, vec mills_h, vec k, vec g_k, vec mills_k, vec square, vec K[2])
+INLINE void wedge_pair(vec h, vec g_h, vec mills_h, vec k, vec g_k, vec mills_k, vec square,
+                       vec K[2])
 {
     /* One division serves for four. Their product stays in range up to HUGE_LIMIT. */
     vec radius = vsqrt(square), shifted = radius + WEDGE_SHIFT;
@@ -121,7 +133,8 @@ OUTLINE orthant orthant_of(dd x, dd y, vec rho)
 
     /* Reduce to h >= |k|. */
     mask flipped = lt(sum, 0);
-    dd h = dd_where(flipped, dd_negate(lower), upper), k = dd_where(flipped, dd_negate(upper), lower);
+    dd h = dd_where(flipped, dd_negate(lower), upper);
+    dd k = dd_where(flipped, dd_negate(upper), lower);
     mask negative = lt(k.hi, 0);
     h.hi = vmax(TINY_LIMIT, h.hi);
 
@@ -139,10 +152,11 @@ OUTLINE orthant orthant_of(dd x, dd y, vec rho)
     vec fade = dd_exp(dd_negate(c.decay)), wedge_k = where(negative, -K[1], K[1]);
     vec cone = where(at_edge, vfma(fade, wedge_k - K[0], mills_h), K[0] + wedge_k);
     vec apex_weight = where(at_edge, fade, 1), cone_weight = where(at_edge, 1, fade);
-    vec taken = -wedge_k * apex_weight;
+    vec subtracted = -wedge_k * apex_weight, taken = subtracted;
 
     /* Flipped: the strip P(-k < X < h) is added, and all is over exp(-k^2/2) if k < 0. */
-    dd decay = dd_where(flipped, dd_or_zero(negative, decay_k), dd_add(decay_h, dd_or_zero(invert(at_edge), c.decay)));
+    dd cone_decay = dd_add(decay_h, dd_or_zero(invert(at_edge), c.decay));
+    dd decay = dd_where(flipped, dd_or_zero(negative, decay_k), cone_decay);
     vec factor = cone, weight_h = splat(0), complement = splat(0);
     if (any(flipped)) {
         weight_h = dd_exp(dd_subtract(decay, decay_h));
@@ -153,10 +167,11 @@ OUTLINE orthant orthant_of(dd x, dd y, vec rho)
         taken = where(flipped, weight_h * mills_h + where(negative, 0, outer), taken);
     }
 
+    /* Near rho = -1 and h = -k both the cone and the strip are thin, and are integrated. */
     mask usual = is_usual(x.hi, y.hi, rho);
     mask cancelled = both(usual, lt(factor, LEAST_SHARE * taken));
     if (any(cancelled)) {
-        mask thin = both(cancelled, lt(cone, -wedge_k * apex_weight * (2 * LEAST_SHARE)));
+        mask thin = both(cancelled, lt(cone, 2 * LEAST_SHARE * subtracted));
         if (any(thin))
             cone = where(thin, apex_weight * narrow_orthant(vabs(sum), h.hi - k.hi, rho), cone);
         vec mended = cone;
@@ -170,14 +185,18 @@ OUTLINE orthant orthant_of(dd x, dd y, vec rho)
     orthant result = {{factor, decay}, complement};
     if (!all(usual)) {
         orthant limit = orthant_limit(upper, lower, rho);
-        limit.probability.factor = where(is_valid(x.hi, y.hi, rho), limit.probability.factor, NOT_A_NUMBER);
+        limit.probability.factor =
+            where(is_valid(x.hi, y.hi, rho), limit.probability.factor, NOT_A_NUMBER);
         result.probability = scaled_where(usual, result.probability, limit.probability);
         result.complement = where(usual, complement, limit.complement);
     }
     return result;
 }
 
-INLINE vec orthant_value(dd h, dd k, vec rho) { return scaled_value(orthant_of(h, k, rho).probability); }
+INLINE vec orthant_value(dd h, dd k, vec rho)
+{
+    return scaled_value(orthant_of(h, k, rho).probability);
+}
 
 /* Near 1, the logarithm comes from the complement and so keeps its relative accuracy. */
 OUTLINE vec orthant_log(dd h, dd k, vec rho)

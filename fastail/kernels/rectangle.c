@@ -14,9 +14,15 @@
 
 typedef struct { vec low, high; } side;
 
-INLINE side side_where(mask m, side a, side b) { return (side){where(m, a.low, b.low), where(m, a.high, b.high)}; }
+INLINE side side_where(mask m, side a, side b)
+{
+    return (side){where(m, a.low, b.low), where(m, a.high, b.high)};
+}
 INLINE side mirror(side s) { return (side){-s.high, -s.low}; }
-INLINE scaled corner(vec h, vec k, vec rho) { return orthant_of(dd_of(h), dd_of(k), rho).probability; }
+INLINE scaled corner(vec h, vec k, vec rho)
+{
+    return orthant_of(dd_of(h), dd_of(k), rho).probability;
+}
 
 /* x exp(decay), for an x that is not far above exp(-decay). */
 OUTLINE vec rescale(scaled x, dd decay)
@@ -24,8 +30,8 @@ OUTLINE vec rescale(scaled x, dd decay)
     return where(lt(x.decay.hi, INF), times_exp(x.factor, dd_subtract(decay, x.decay)), 0);
 }
 
-/* The integral along a finite `outer` side, in equal panels, over exp(-decay) and over the widths
-   of the outer side and, if it is below 1, of the inner side. They might underflow the product. */
+/* The integral along a finite `outer` side, in equal panels, over exp(-decay). It is also divided
+   by the outer width and by min(inner width, 1), whose product might underflow. */
 OUTLINE vec mean_along(side outer, side inner, vec rho, dd decay, int panels)
 {
     dd deviation = dd_sqrt(spread_of(rho).variance);
@@ -36,8 +42,10 @@ OUTLINE vec mean_along(side outer, side inner, vec rho, dd decay, int panels)
         for (int n = 0; n < COUNT(GAUSS_LEGENDRE); n++) {
             dd x = exact_sum(outer.low, step * splat(panel + 0.5 + 0.5 * GAUSS_LEGENDRE[n][0]));
             dd mean = dd_scale(x, rho);
-            dd low = dd_divide_with(dd_subtract(dd_of(inner.low), mean), deviation, inverse_deviation);
-            dd high = dd_divide_with(dd_subtract(dd_of(inner.high), mean), deviation, inverse_deviation);
+            dd low =
+                dd_divide_with(dd_subtract(dd_of(inner.low), mean), deviation, inverse_deviation);
+            dd high =
+                dd_divide_with(dd_subtract(dd_of(inner.high), mean), deviation, inverse_deviation);
             scaled slice = normal_interval(low, high, reach * inverse_deviation);
             slice = (scaled){slice.factor / vmin(reach, 1), dd_add(slice.decay, half_square(x))};
             total = vfma(rescale(slice, decay), GAUSS_LEGENDRE[n][1], total);
@@ -45,7 +53,7 @@ OUTLINE vec mean_along(side outer, side inner, vec rho, dd decay, int panels)
     return total * splat(0.5 * INV_SQRT_2PI / panels);
 }
 
-/* The rectangle by quadrature, in the lanes of `wanted`; NaN if doubling the panels never settles. */
+/* The rectangle by quadrature, in the lanes of `wanted`; NaN if more panels never settle it. */
 OUTLINE scaled integrate(mask wanted, side outer, side inner, vec rho, dd decay)
 {
     inner = (side){clamp(inner.low, HUGE_LIMIT), clamp(inner.high, HUGE_LIMIT)};
@@ -56,7 +64,8 @@ OUTLINE scaled integrate(mask wanted, side outer, side inner, vec rho, dd decay)
         mean = where(wanted, finer, mean);
         wanted = unless(wanted, settled);
     }
-    dd log_area = dd_add(precise_log(outer.high - outer.low), precise_log(vmin(inner.high - inner.low, 1)));
+    dd log_area =
+        dd_add(precise_log(outer.high - outer.low), precise_log(vmin(inner.high - inner.low, 1)));
     return (scaled){where(wanted, NOT_A_NUMBER, mean), dd_subtract(decay, log_area)};
 }
 
@@ -65,7 +74,7 @@ OUTLINE scaled on_line(side h, side k, vec rho)
 {
     k = side_where(lt(rho, 0), mirror(k), k);
     vec low = vmax(h.low, k.low), high = vmin(h.high, k.high);
-    scaled p = normal_interval(dd_of(clamp(low, DBL_MAX)), dd_of(clamp(high, DBL_MAX)), high - low);
+    scaled p = strip_of(dd_of(clamp(low, DBL_MAX)), dd_of(clamp(high, DBL_MAX)), high - low);
     p.factor = where(both(eq(low, -INF), eq(high, INF)), 1, p.factor);
     return scaled_where(lt(low, high), p, scaled_of(splat(0)));
 }
@@ -78,7 +87,8 @@ OUTLINE scaled rectangle(side h_given, side k_given, vec rho_given)
     scaled whole = corner(h.low, k.low, rho);
     vec least = scaled_log(whole);
     for (int turn = 1; turn < 4; turn++) {
-        side h_turned = turn & 1 ? mirror(h_given) : h_given, k_turned = turn & 2 ? mirror(k_given) : k_given;
+        side h_turned = turn & 1 ? mirror(h_given) : h_given;
+        side k_turned = turn & 2 ? mirror(k_given) : k_given;
         vec rho_turned = turn == 3 ? rho_given : -rho_given;
         scaled candidate = corner(h_turned.low, k_turned.low, rho_turned);
         vec size = scaled_log(candidate);
@@ -94,13 +104,15 @@ OUTLINE scaled rectangle(side h_given, side k_given, vec rho_given)
     vec past_k = rescale(corner(h.low, k.high, rho), whole.decay);
     vec past_both = rescale(corner(h.high, k.high, rho), whole.decay);
     mask dominant = ge(whole.decay.hi, DOMINANT_DECAY);
-    scaled p = {where(dominant, whole.factor, (whole.factor - past_h) - (past_k - past_both)), whole.decay};
+    scaled p = {where(dominant, whole.factor, (whole.factor - past_h) - (past_k - past_both)),
+                whole.decay};
 
     mask solid = both(lt(h.low, h.high), lt(k.low, k.high)), flat = eq(vabs(rho), 1);
     mask cancelled = both(unless(solid, flat), lt(p.factor, LEAST_RECTANGLE_SHARE * whole.factor));
     if (any(cancelled)) {
         mask along_h = gt(past_h, past_k);
-        scaled integral = integrate(cancelled, side_where(along_h, h, k), side_where(along_h, k, h), rho, whole.decay);
+        scaled integral = integrate(cancelled, side_where(along_h, h, k), side_where(along_h, k, h),
+                                    rho, whole.decay);
         p = scaled_where(cancelled, integral, p);
     }
     if (any(flat))

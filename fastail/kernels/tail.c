@@ -22,8 +22,11 @@ OUTLINE vec at_split_level(vec rho, dd x, bool is_log_q, bool logarithm)
     return tail_dependence_at(&c, &l, NULL, logarithm);
 }
 
-#define BY_SPLIT_LEVEL(name, is_log_q, logarithm) \
-    INLINE vec name(vec rho, vec hi, vec lo) { return at_split_level(rho, (dd){hi, lo}, is_log_q, logarithm); }
+#define BY_SPLIT_LEVEL(name, is_log_q, logarithm)                      \
+    INLINE vec name(vec rho, vec hi, vec lo)                           \
+    {                                                                  \
+        return at_split_level(rho, (dd){hi, lo}, is_log_q, logarithm); \
+    }
 
 BY_LEVEL(tail_dependence, level_of_t)
 BY_LEVEL(tail_dependence_q, level_of_q)

@@ -43,8 +43,14 @@ INLINE level level_at_depth(dd depth, vec excess)
 
 /* Each of these gives a NaN level for an argument outside its range. */
 
-INLINE level level_of_t(vec t) { return level_at_depth(depth_of(vmin(t, 1.0 - t)), vfma(t, -2, 1)); }
-INLINE level level_of_q(vec q) { return level_at_depth(depth_of(vmin(q, 1.0 - q)), vfma(q, 2, -1)); }
+INLINE level level_of_t(vec t)
+{
+    return level_at_depth(depth_of(vmin(t, 1.0 - t)), vfma(t, -2, 1));
+}
+INLINE level level_of_q(vec q)
+{
+    return level_at_depth(depth_of(vmin(q, 1.0 - q)), vfma(q, 2, -1));
+}
 
 INLINE level level_of_split_q(dd q)
 {
@@ -90,7 +96,8 @@ INLINE correlation correlation_of(vec rho)
 OUTLINE scaled tail_limit(vec rho, vec slope_squared, vec level_decay, vec inverse_mills)
 {
     vec s = INV_SQRT_2PI * inverse_mills; /* in case its square has overflowed */
-    vec decay = where(lt(level_decay, INF), slope_squared * level_decay, 0.5 * s * slope_squared * s);
+    vec decay =
+        where(lt(level_decay, INF), slope_squared * level_decay, 0.5 * s * slope_squared * s);
     decay = where(eq(rho, -1), INF, where(eq(rho, 1), 0, decay));
     mask valid = both(le(vabs(rho), 1), is_number(level_decay));
     return (scaled){where(valid, 1, NOT_A_NUMBER), dd_of(decay)};
@@ -100,7 +107,8 @@ OUTLINE scaled tail_limit(vec rho, vec slope_squared, vec level_decay, vec inver
 INLINE scaled upper_tail_dependence(const correlation *c, const level *l, const fixed_angle *fixed)
 {
     dd level_decay = l->decay;
-    mask steep = both(gt(c->slope_squared.hi, STEEP_SLOPE_SQUARED), lt(l->depth.hi, REFINABLE_DEPTH));
+    mask steep =
+        both(gt(c->slope_squared.hi, STEEP_SLOPE_SQUARED), lt(l->depth.hi, REFINABLE_DEPTH));
     if (any(steep))
         level_decay = dd_where(steep, refine_decay(l->decay, l->depth), level_decay);
 

@@ -30,7 +30,8 @@ OUTLINE void along_levels(const grid *g, size_t start, size_t n)
         fix_angle(&fixed, c.tangent);
         double *out = g->out + (ptrdiff_t)row * g->row_stride + start;
         for (size_t i = 0; i < n; i += LANES)
-            store_some(out + i, n - i, tail_dependence_at(&c, &levels[i / LANES], &fixed, g->logarithm));
+            store_some(out + i, n - i,
+                       tail_dependence_at(&c, &levels[i / LANES], &fixed, g->logarithm));
     }
 }
 
@@ -43,7 +44,8 @@ OUTLINE void along_correlations(const grid *g, size_t start, size_t n)
         level l = level_in_form(g->form, splat(g->outer[row]));
         double *out = g->out + (ptrdiff_t)row * g->row_stride + start;
         for (size_t i = 0; i < n; i += LANES)
-            store_some(out + i, n - i, tail_dependence_at(&correlations[i / LANES], &l, NULL, g->logarithm));
+            store_some(out + i, n - i,
+                       tail_dependence_at(&correlations[i / LANES], &l, NULL, g->logarithm));
     }
 }
 

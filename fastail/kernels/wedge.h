@@ -17,9 +17,6 @@
 /* R^2 comes apart, because callers know it better than the square of R. */
 INLINE vec wedge_denominator(vec radius, vec square) { return square + vfma(radius, 1.5, 1); }
 
-/* tan(theta/2) of the narrower of the wedges (h, g) and (g, h). */
-INLINE vec half_tangent(vec h, vec g, vec radius) { return vmin(h, g) / (radius + vmax(h, g)); }
-
 #define WEDGE_POWERS COUNT(WEDGE_TERMS)
 
 /* Where R falls in the table. */
@@ -99,13 +96,14 @@ INLINE void wedge_numerator_pair(wedge_place at, const vec tangent[2], vec numer
     numerator[1] *= tangent[1];
 }
 
-/* The direction of a wedge's edge, g = slope * h: all that does not depend on h. */
+/* The direction of a wedge's edge, g = slope * h, with tan(theta/2) of the narrower of the wedge
+   and its reflection. */
 typedef struct { vec slope, secant, tangent; } ray;
 
 INLINE ray ray_of(vec slope, vec slope_squared)
 {
     vec secant = vsqrt(1.0 + slope_squared);
-    return (ray){slope, secant, half_tangent(splat(1), slope, secant)};
+    return (ray){slope, secant, vmin(1, slope) / (secant + vmax(1, slope))};
 }
 
 #endif
