@@ -185,10 +185,12 @@ cdef void bind(const kernel *row):
     binding.data[0] = <void *>row
     binding.doc = f"{row.summary.decode()}\n\nThe arguments are ({arguments}).".encode()
     kept.append(binding)
-    globals()[name] = cnp.PyUFunc_FromFuncAndData(
+    ufunc = globals()[name] = cnp.PyUFunc_FromFuncAndData(
         loops, binding.data, doubles, 1, row.arity, 1, cnp.PyUFunc_None, <char *>row.name,
         binding.doc, 0
     )
+    if hasattr(ufunc, "__dict__"):  # Else, before NumPy 2.2, pickle searches every module.
+        ufunc.__module__ = __name__
     scalar.row = row
     SCALARS[name] = scalar
     ARGUMENTS[name] = tuple(arguments.split(", "))

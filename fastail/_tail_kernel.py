@@ -47,7 +47,7 @@ class TailKernel(Kernel):
         outer, inner = (rho, level) if levels_are_inner else (level, rho)
         if (outer.size, inner.size) != table.shape or all(x[along] for x in steps):
             return False
-        outer, inner = (np.require(x.reshape(-1), float, "CA") for x in (outer, inner))
+        axes = [np.require(x.reshape(-1), float, ["C", "A"]) for x in (outer, inner)]
         form = list(SUFFIXES).index(self._form)
-        _core.tail_grid(form, self._log, levels_are_inner, outer, inner, table)
+        _core.tail_grid(form, self._log, levels_are_inner, axes[0], axes[1], table)
         return True
