@@ -8,9 +8,9 @@ from fastail import _core, skew
 from fastail._conventions import Numbers, Result
 from fastail.skew._bivariate import PAIR
 
+from . import _skew_ranks
 from ._base import Copula
 from ._compiled import Direct, choose, diagonals, frechet_indices
-from ._concordance import _rule
 from ._point import Point
 from .normal import Normal
 
@@ -101,25 +101,10 @@ class SkewNormal(Direct):
         )
 
     def _kendall_tau(self) -> Any:
-        rho, p, rest, angle, weight = _skewing(self.rho, self.theta)
-        change = np.arctan(np.tan(angle) * np.sqrt((1 - rho) / (rest + p * p)) / 2)
-        return np.arcsin(self.rho) / (np.pi / 2) - 16 / np.pi**2 * np.sum(weight * change, axis=-1)
+        return _skew_ranks.kendall_tau(self.rho, self.theta)
 
     def _spearman_rho(self) -> Any:
-        rho, p, rest, _, weight = _skewing(self.rho, self.theta)
-        r, s = rho / 2, rest + p * p
-        shared, own = (1 - r) * (r + rest), s - r * r
-        partial_correlations = (
-            p * np.sqrt(s / own),
-            -p * np.sqrt(s / shared),
-            p * (r - p * p) / np.sqrt(shared * rest),
-            -p * (s - r) / np.sqrt(own * rest),
-        )
-        change = sum(np.arcsin(np.clip(x, -1, 1)) for x in partial_correlations)
-        value = np.arcsin(self.rho / 2) / (np.pi / 6) + 24 / np.pi**2 * np.sum(
-            weight * change, axis=-1
-        )
-        return np.where(np.abs(self.rho) == 1, self.rho, np.clip(value, -1, 1))
+        return _skew_ranks.spearman_rho(self.rho, self.theta)
 
     def _sample(self, shape: tuple[int, ...], generator: np.random.Generator) -> tuple[Any, Any]:
         folded, plain, difference = generator.standard_normal((3, *shape))
@@ -136,22 +121,6 @@ class SkewNormal(Direct):
 
         rho, theta = self._mp_parameters()
         return family("normal", rho) if theta == 0 or abs(rho) == 1 else SkewNormal(rho, theta)
-
-
-def _skewing(rho: Any, theta: Any) -> tuple[np.ndarray, ...]:
-    """Nodes for Plackett's identity, along the way from θ = 0 to θ.
-
-    Rank correlations are orthant probabilities of differences of X and of the normals that skew
-    it, whose correlation is p. Returns ρ, p, 1 − 2p², the angle of the skewness, and the weights
-    of dp/√(1 − p²), with the nodes on a last axis.
-    """
-    node, weight = _rule()
-    rho, theta = np.asarray(rho)[..., None], np.asarray(theta)[..., None]
-    most, reach = np.sqrt(1 + rho) / 2, np.arctan(np.abs(theta) * np.sqrt(2 * (1 + rho)))
-    angle = reach * node
-    sine, cosine = np.sin(angle), np.cos(angle)
-    p, rest = most * sine, cosine**2 + (1 - rho) / 2 * sine**2
-    return rho, p, rest, angle, weight * reach * most * cosine / np.sqrt(rest + p * p)
 
 
 def _kernel(name: str, log: bool) -> Any:

@@ -73,7 +73,9 @@ def test_shapes_with_closed_forms():
 def test_logarithm_keeps_its_digits_next_to_zero():
     assert skew.cdf(6, -2, log=True) == pytest.approx(-7.1180791906932412e-43, 1e-15, 0)
     assert skew.ppf(log_p=-7.1180791906932412e-43, shape=-2) == pytest.approx(6, 1e-15)
-    assert float(skew.cdf(6, -2, log=True, dps=20)) == pytest.approx(-7.118079190693241e-43, 1e-15, 0)
+    assert float(skew.cdf(6, -2, log=True, dps=20)) == pytest.approx(
+        -7.118079190693241e-43, 1e-15, 0
+    )
 
 
 @pytest.mark.parametrize(("x", "shape"), [(0.5, 3), (0.5, -3), (2, 1), (2, -1), (0, 7), (1, 0)])

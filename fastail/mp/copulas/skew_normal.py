@@ -67,18 +67,23 @@ class SkewNormal(Model):
             )
             return bvn.cdf(h, k, -pull) / normal.cdf(k), bvn.cdf(-h, k, pull) / normal.cdf(k)
 
+    def _edge_pdf(self, u: Point, v: Point) -> mpf:
+        rho, theta = self.parameters
+        shape = skew.marginal_shape(rho, theta)
+        for far, other in ((u, v), (v, u)):
+            if far.on_edge and not self._drift(far):
+                tilt = normal.cdf(shape * skew.quantile(*other, shape))
+                return 1 / (2 * tilt) if tilt else inf
+        if not (u.on_edge and v.on_edge):
+            return mpf(0)
+        # In a corner the density is unbounded if the tail order is below 2.
+        mixed = (1 / mpmath.hypot(1, shape) + rho) ** 2 < (1 - rho) * (1 + rho)
+        return inf if (self._drift(u) > 0 if u == v else mixed) else mpf(0)
+
     def pdf(self, u: Point, v: Point) -> mpf:
+        if u.on_edge or v.on_edge:
+            return self._edge_pdf(u, v)
         rho, theta = self.parameters
         with self._scores(u, v) as (x, y, shape):
-            for far, other in ((u, y), (v, x)):
-                if far.on_edge and not self._drift(far):
-                    tilt = normal.cdf(shape * other)
-                    return 1 / (2 * tilt) if tilt else inf
-            if u.on_edge and v.on_edge:
-                ratio = 1 / mpmath.hypot(1, shape)
-                rises = self._drift(u) > 0 if x == y else (ratio + rho) ** 2 < (1 - rho) * (1 + rho)
-                return inf if rises else mpf(0)
-            if u.on_edge or v.on_edge:
-                return mpf(0)
             joint = 2 * bvn.pdf(x, y, rho) * normal.cdf(theta * (x + y))
             return joint / (skew.pdf(x, shape) * skew.pdf(y, shape))
