@@ -8,8 +8,8 @@ from ._common import SIZES, read_cases, worst_error
 
 
 class Margin:
-    params = [SIZES]
-    param_names = ["n"]
+    params = (SIZES,)
+    param_names = ("n",)
 
     def setup(self, n):
         rng = np.random.default_rng(0)
@@ -29,8 +29,8 @@ class Margin:
 
 
 class Pair:
-    params = [[100, 10_000]]
-    param_names = ["n"]
+    params = ([100, 10_000],)
+    param_names = ("n",)
 
     def setup(self, n):
         rng = np.random.default_rng(0)
