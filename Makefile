@@ -92,8 +92,9 @@ bench-history: $(VENV)/.extra-bench
 # the hashes of its results. All must equal those of the Python package's own library.
 
 CMAKE_clang := -DCMAKE_C_COMPILER=clang
+# With the kernels' forced inlining, the sanitizers' build would be many times slower.
 CMAKE_sanitizers := -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DBUILD_SHARED_LIBS=ON \
-    -DCMAKE_C_FLAGS='-O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all'
+    -DCMAKE_C_FLAGS='-g -Dalways_inline=unused -fsanitize=address,undefined -fno-sanitize-recover=all'
 CMAKE_aarch64 := -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
     -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_EXE_LINKER_FLAGS=-static \
     -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64
