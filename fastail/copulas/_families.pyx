@@ -26,6 +26,14 @@ cdef extern from "families/evaluate.h":
     void normal_loop(char **, const ptrdiff_t *, const ptrdiff_t *, void *)
 
 
+cdef extern from "families/twofold_loops.h":
+    enum:
+        EXP
+        TWOFOLD_COUNT
+
+    void twofold_loop(char **, const ptrdiff_t *, const ptrdiff_t *, void *)
+
+
 # In the order of the enumeration in evaluate.h.
 OPERATIONS = (
     "cdf", "sf", "above_below", "cdf_ratio", "sf_ratio", "above_below_ratio",
@@ -40,6 +48,11 @@ cdef cnp.PyUFuncGenericFunction family_function = <cnp.PyUFuncGenericFunction>fa
 cdef cnp.PyUFuncGenericFunction normal_function = <cnp.PyUFuncGenericFunction>normal_loop
 cdef char doubles[12]
 doubles[:] = [cnp.NPY_DOUBLE] * 12
+cdef int twofold_jobs[TWOFOLD_COUNT]
+cdef void *twofold_pointers[TWOFOLD_COUNT]
+cdef cnp.PyUFuncGenericFunction twofold_function = <cnp.PyUFuncGenericFunction>twofold_loop
+cdef char pairs[3]
+pairs[:] = [cnp.NPY_CDOUBLE] * 3
 
 
 cdef ufunc(cnp.PyUFuncGenericFunction *loop, void **data, int inputs, int outputs, char *name):
@@ -66,5 +79,19 @@ cdef dict family_ufuncs():
     return table
 
 
+cdef dict twofold_ufuncs():
+    cdef int i
+    table = {}
+    for i, name in enumerate("add multiply divide power exp expm1 log log1p".split()):
+        twofold_jobs[i] = i
+        twofold_pointers[i] = &twofold_jobs[i]
+        table[name] = cnp.PyUFunc_FromFuncAndData(
+            &twofold_function, &twofold_pointers[i], pairs, 1, 2 if i < EXP else 1, 1,
+            cnp.PyUFunc_None, "twofold", NULL, 0,
+        )
+    return table
+
+
+TWOFOLD = twofold_ufuncs()
 UFUNCS = family_ufuncs()
 normal_given_v = ufunc(&normal_function, &no_job, 5, 2, "normal_given_v")

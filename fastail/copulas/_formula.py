@@ -1,25 +1,27 @@
 """Every hook of a copula from a user's formula for its cdf.
 
 The formula is differentiated exactly and run with error bounds (see `_tracing`). Where doubles
-cannot vouch for a result, it is run again in mpmath. A formula that cannot be traced is
-differenced instead, and is then good to an absolute error only.
+cannot vouch for a result it is run again in double-doubles, and failing that in mpmath. A formula
+that cannot be traced is differenced instead, and is then good to an absolute error only.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from ._arithmetic import Arithmetic, Twofold
 from ._edges import conditional_edges, quadrant_edges
 from ._point import Point, complementary
-from ._tracing import Arithmetic, Ball, slope_of, variable
+from ._tracing import Ball, slope_of, variable
 
 Formula = Callable[[Any, Any], Any]
 
-TOLERANCE = 1e-11
-"""The relative error bound up to which a result in doubles is accepted."""
+TOLERANCE = 2e-13
+"""The relative error bound up to which a result is accepted."""
 _LEAST = 1e-290
 _DIGITS = 15
 _STEP, _MARGIN = 2e-3, 1e-5  # Of differences: as a share of the way to the edge, and its least.
@@ -63,43 +65,89 @@ def is_traceable(copula: Any) -> bool:
     return bool(copula._traceable)
 
 
-def _ball(arithmetic: Arithmetic, u: Point) -> Ball:
-    """The double nearest to a point, and how far off that is."""
-    error = np.where(u.p > 0.5, np.abs((1 - u.p) - u.q), 0.0)
-    return Ball(arithmetic, np.asarray(u.p), np.where(np.minimum(u.p, u.q) < _LEAST, np.inf, error))
+def _with_balls(copula: Any, lift: Callable[[Any], list[Ball]]) -> Any:
+    """A copy whose declared parameters are Balls, so that arithmetic on them is precise too."""
+    other = copula._with_values(copula._values())
+    if hasattr(other, "_with_base"):
+        return other._with_base(_with_balls(other.base, lift))
+    if other.parameters:
+        other.__dict__.update(zip(other.parameters, lift(copula), strict=True))
+    return other
 
 
-def _logarithms(copula: Any, operation: str, u: Point, v: Point, slack: Any = None) -> list[Any]:
+def trace_closely(
+    copula: Any, operation: str, u: Ball, v: Ball, lift: Callable[[Any], list[Ball]]
+) -> list[Ball]:
+    """`trace` beyond doubles, where nothing may be rounded to one. `lift` gives the parameters."""
+    formula = _with_balls(copula, lift).formula
+    try:
+        balls = trace(operation, formula, u, v, u.lift(1))
+    except (TypeError, ValueError, AttributeError):  # It wants its parameters as floats.
+        formula = copula.formula
+        balls = trace(operation, formula, u, v, u.lift(1))
+    if np.any(abs(balls[-1].value) + balls[-1].error < np.inf):
+        return balls
+    u.arithmetic.doubt = False  # The formula may have no value on the edges.
+    return trace(operation, formula, u, v)
+
+
+def _in_arrays(
+    arithmetic: Arithmetic, copula: Any, operation: str, u: Point, v: Point, slack: Any
+) -> tuple[list[Any], Any]:
+    """The results in doubles or double-doubles, and where they are good enough."""
+    twofold = isinstance(arithmetic, Twofold)
+
+    def ball(x: Point) -> Ball:
+        rest = np.where(x.p > 0.5, (1 - x.p) - x.q, 0.0)
+        error = np.where(np.minimum(x.p, x.q) < _LEAST, np.inf, 0.0 if twofold else np.abs(rest))
+        return Ball(arithmetic, arithmetic.add(x.p, rest) if twofold else x.p, error)
+
+    def lift(one: Any) -> list[Ball]:
+        return [Ball(arithmetic, arithmetic.number(getattr(one, x))) for x in one.parameters]
+
+    if twofold:
+        balls = trace_closely(copula, operation, ball(u), ball(v), lift)
+    else:
+        balls = trace(operation, copula.formula, ball(u), ball(v))
+    values, settled = [np.real(x.value) for x in balls], np.logical_not(arithmetic.doubt)
+    for value, result in zip(values, balls, strict=True):
+        settled = (
+            settled & (result.error <= np.maximum(TOLERANCE * value, slack)) & (value < np.inf)
+        )
+    # With a slack of 1, any probability will do.
+    return [np.where(settled, value, 0.5) for value in values], settled | (slack >= 1)
+
+
+def _logarithms(copula: Any, operation: str, u: Point, v: Point) -> list[Any]:
     """The logarithms of `trace`'s results; anything where the edges will overwrite them."""
     shape = np.broadcast_shapes(np.shape(u.p), np.shape(v.p), copula.shape)
     missing = np.isnan(u.p + v.p) | copula._missing()
-    with np.errstate(all="ignore"):
-        if not is_traceable(copula):
+    if not is_traceable(copula):
+        with np.errstate(all="ignore"):
             values = _differenced(copula, operation, *np.broadcast_arrays(u.p, v.p))
             return [np.where(missing, np.nan, np.log(np.maximum(x, 0))) for x in values]
-        arithmetic = Arithmetic()
-        balls = trace(operation, copula.formula, _ball(arithmetic, u), _ball(arithmetic, v))
-        settled = np.logical_not(arithmetic.doubt)
-        for ball in balls:
-            sharp = (ball.error <= TOLERANCE * ball.value) & (ball.value < np.inf)
-            settled = settled & (sharp if slack is None else ball.error <= slack)
-        values = [ball.value for ball in balls]
-        if slack is not None:  # With a slack of 1, any probability will do.
-            values = [np.where(settled, value, 0.5) for value in values]
-            settled = settled | (slack >= 1)
-        logs = [np.where(missing, np.nan, np.log(np.maximum(value, 0))) for value in values]
-    logs = [np.array(np.broadcast_to(x, shape)) for x in logs]
     known = False if operation == "pdf" else u.on_edge | (v.on_edge & (operation != "conditional"))
-    unsettled = np.broadcast_to(~(settled | missing | known), shape)
-    if unsettled.any():
-        from ._formula_mp import log_results
+    logs = np.empty((2 if operation == "conditional" else 1, math.prod(shape)))
+    logs[:] = np.broadcast_to(np.where(missing, np.nan, -1.0), shape).ravel()
+    left = np.flatnonzero(np.broadcast_to(~(missing | known), shape))
+    slack, flat = np.broadcast_to(copula._slack, shape).ravel(), copula._flattened(shape)
+    u, v = (point.map(lambda x: np.broadcast_to(x, shape).ravel()) for point in (u, v))
+    for arithmetic in (Arithmetic(), Twofold(), None):
+        if not left.size:
+            break
+        points = Point(*(x[left] for x in u)), Point(*(x[left] for x in v))
+        if arithmetic is None:
+            from ._formula_mp import log_results
 
-        flat, index = copula._flattened(shape), np.flatnonzero(unsettled)
-        u, v = (point.map(lambda x: np.broadcast_to(x, shape)[unsettled]) for point in (u, v))
-        results = log_results(flat._take(index), operation, u, v, _DIGITS, slack is not None)
-        for array, column in zip(logs, results, strict=True):
-            array[unsettled] = column
-    return logs
+            logs[:, left] = log_results(flat._take(left), operation, *points, _DIGITS, slack[left])
+            break
+        with np.errstate(all="ignore"):
+            values, settled = _in_arrays(
+                arithmetic, flat._take(left), operation, *points, slack[left]
+            )
+            logs[:, left] = np.log(np.maximum(values, 0))
+        left = left[~settled]
+    return list(logs.reshape(len(logs), *shape))
 
 
 def log_quadrant(copula: Any, operation: str, u: Point, v: Point) -> Any:
@@ -111,8 +159,8 @@ def log_density(copula: Any, u: Point, v: Point) -> Any:
     return _logarithms(copula, "pdf", u, v)[0]
 
 
-def log_conditionals(copula: Any, u: Point, v: Point, slack: Any = None) -> tuple[Any, Any]:
-    return conditional_edges(complementary(*_logarithms(copula, "conditional", u, v, slack)), u)
+def log_conditionals(copula: Any, u: Point, v: Point) -> tuple[Any, Any]:
+    return conditional_edges(complementary(*_logarithms(copula, "conditional", u, v)), u)
 
 
 def _differenced(copula: Any, operation: str, u: np.ndarray, v: np.ndarray) -> list[Any]:

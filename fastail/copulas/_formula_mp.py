@@ -12,7 +12,8 @@ from fastail.mp import PrecisionError, working
 from fastail.mp.copulas import Model, Point
 
 from . import _formula, _point
-from ._tracing import Arithmetic, Ball
+from ._arithmetic import Arithmetic
+from ._tracing import Ball
 
 _MOST_BITS = 40_000
 _ZERO_BITS = 1200  # A result still lost in rounding this far below the smallest input counts as 0.
@@ -40,6 +41,15 @@ class _Precise(Arithmetic):
     def divide(x: Any, y: Any) -> Any:
         return x / y if y else x * mpmath.inf
 
+    rough_divide = divide
+
+    @staticmethod
+    def call(name: str, x: Any) -> Any:
+        if name.startswith("exp") and abs(x) > 1 and mpmath.mag(x) > _MOST_BITS:
+            x = x * mpmath.inf  # Even the exponent of the result would take too long.
+        value = getattr(mpmath, name.replace("arc", "a"))(x)
+        return value if isinstance(value, mpf) else mpmath.nan
+
     @staticmethod
     def power(x: Any, y: Any) -> Any:
         if not x and y < 0:
@@ -55,24 +65,22 @@ def _off_edge(u: Point, bits: int) -> Point:
 class FormulaModel(Model):
     """The twin of a scalar copula that is defined by `formula`."""
 
-    def __init__(self, copula: Any, absolute: bool = False) -> None:
+    def __init__(self, copula: Any, slack: float = 0.0) -> None:
         if not _formula.is_traceable(copula):
             raise ValueError(
                 f"{type(copula).__name__} computes in doubles only: for more digits, write its "
                 "formula in NumPy's arithmetic and elementary functions"
             )
-        self.copula, self.absolute = copula, absolute
+        self.copula, self.slack = copula, slack
 
     def _attempt(self, operation: str, u: Point, v: Point) -> tuple[list[Ball], bool]:
         arithmetic = _Precise()
         x, y = (Ball(arithmetic, w.p) if w.p <= w.q else 1 - Ball(arithmetic, w.q) for w in (u, v))
-        formula = _with_balls(self.copula, arithmetic).formula
-        if not self.absolute:
-            balls = _formula.trace(operation, formula, x, y, x.lift(1))
-            if all(mpmath.isfinite(ball.value + ball.error) for ball in balls):
-                return balls, arithmetic.doubt
-            arithmetic.doubt = False
-        return _formula.trace(operation, formula, x, y), arithmetic.doubt
+
+        def lift(copula: Any) -> list[Ball]:
+            return [Ball(arithmetic, value) for value in copula._mp_parameters()]
+
+        return _formula.trace_closely(self.copula, operation, x, y, lift), arithmetic.doubt
 
     def results(self, operation: str, u: Point, v: Point) -> list[mpf]:
         """`_formula.trace`'s results to the working precision."""
@@ -97,10 +105,7 @@ class FormulaModel(Model):
         while bits <= _MOST_BITS:
             with mp.workprec(bits):
                 balls, doubt = self._attempt(operation, u, v)
-            sharp = [
-                x.error <= mpmath.ldexp(1 if self.absolute else abs(x.value), -wanted)
-                for x in balls
-            ]
+            sharp = [x.error <= max(mpmath.ldexp(abs(x.value), -wanted), self.slack) for x in balls]
             if all(sharp) and not doubt:
                 return [max(+x.value, mpf(0)) for x in balls]
             last = bits > min(wanted + _ZERO_BITS + 2 * smallest, _MOST_BITS // 2)
@@ -140,26 +145,6 @@ class FormulaModel(Model):
         raise PrecisionError("the limit of a formula's tail is only extrapolated: give q > 0")
 
 
-def _with_balls(copula: Any, arithmetic: Arithmetic) -> Any:
-    """A copy whose declared parameters are exact Balls, so that arithmetic on them is precise."""
-    other = copula._with_values(copula._values())
-    if hasattr(other, "base"):
-        other.base = _with_balls(other.base, arithmetic)
-    elif other.parameters:
-        for name, value in zip(other.parameters, other._mp_parameters(), strict=True):
-            other.__dict__[name] = Ball(arithmetic, value)
-        if "_takes_balls" not in copula.__dict__:
-            try:
-                other.formula(Ball(arithmetic, mpf(0.375)), Ball(arithmetic, mpf(0.75)))
-                copula._takes_balls = True
-            except (TypeError, ValueError, AttributeError):
-                copula._takes_balls = False
-            arithmetic.doubt = False
-        if not copula._takes_balls:
-            return copula
-    return other
-
-
 def _precise_point(u: _point.Point, i: int) -> Point:
     lower = u.log_p[i] <= u.log_q[i]
     side, log = (u.p[i], u.log_p[i]) if lower else (u.q[i], u.log_q[i])
@@ -167,7 +152,7 @@ def _precise_point(u: _point.Point, i: int) -> Point:
 
 
 def log_results(
-    copula: Any, operation: str, u: _point.Point, v: _point.Point, digits: int, absolute: bool
+    copula: Any, operation: str, u: _point.Point, v: _point.Point, digits: int, slack: np.ndarray
 ) -> np.ndarray:
     """The logarithms of `FormulaModel.results` at each of a row of points, as columns."""
     rows = []
@@ -176,6 +161,6 @@ def log_results(
             x, y = _precise_point(u, i), _precise_point(v, i)
             if operation == "conditional" and 0 < y.q < mpmath.ldexp(x.q, -4 * _EDGE_BITS):
                 y = Point(y.p, mpmath.ldexp(x.q, -4 * _EDGE_BITS))  # As good as the edge.
-            results = FormulaModel(copula._take(i), absolute).results(operation, x, y)
+            results = FormulaModel(copula._take(i), float(slack[i])).results(operation, x, y)
             rows.append([float(mpmath.log(value)) for value in results])
     return np.array(rows).T

@@ -28,6 +28,7 @@ class Hooks(Parametrized):
     """Whether (1 - U, 1 - V) has the same copula."""
     _cost: ClassVar[float] = 1000
     """Roughly the nanoseconds that a point takes."""
+    _slack: Any = 0.0
 
     def _logcdf(self: Any, u: Point, v: Point) -> Any:
         return _formula.log_quadrant(self, "cdf", u, v)
@@ -46,11 +47,19 @@ class Hooks(Parametrized):
         """log P(U <= u | V = v) and log P(U > u | V = v)."""
         return _formula.log_conditionals(self, u, v)
 
-    def _rough_conditionals(self: Any, u: Point, v: Point, slack: Any = 1e-11) -> Logs:
-        """The same where an absolute error of `slack` will do, which spares a formula mpmath."""
-        if type(self)._log_conditionals is Hooks._log_conditionals:
-            return _formula.log_conditionals(self, u, v, slack)
-        return self._log_conditionals(u, v)
+    def _with_slack(self: Any, slack: Any) -> Any:
+        """The same copula, allowed an absolute error of `slack`, which broadcasts with the points.
+
+        That spares a user's formula its slow corners. The package's families ignore it.
+        """
+        if type(self)._logcdf is not Hooks._logcdf:
+            return self
+        other = self._with_values(self._values())
+        other._slack = slack
+        return other
+
+    def _rough_conditionals(self, u: Point, v: Point, slack: Any = 1e-11) -> Logs:
+        return self._with_slack(slack)._log_conditionals(u, v)
 
     def _conditional_ppf(self: Any, w: Point, v: Point) -> Point:
         """The least u with P(U <= u | V = v) >= w."""

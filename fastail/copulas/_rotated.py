@@ -52,9 +52,6 @@ class Rotated(Wrapper, Direct):
             u, v, upper_u != self.flip_u, upper_v != self.flip_v, log, suffix
         )
 
-    def _rough_conditionals(self, u: Point, v: Point, slack: Any = 1e-11) -> tuple[Any, Any]:
-        return self._outward(self.base._rough_conditionals(*self._inward(u, v), slack))
-
     def _conditional_ppf(self, w: Point, v: Point) -> Point:
         return self.base._conditional_ppf(*self._inward(w, v)).flipped(self.flip_u)
 

@@ -1,6 +1,6 @@
 """Stand-ins for numbers, which run through a user's NumPy formula and learn more than its value.
 
-A `Ball` carries a first-order bound on its rounding error, in arrays of doubles or in one mpf. A
+A `Ball` carries a first-order bound on its rounding error, in any `Arithmetic`. A
 `Dual` carries a derivative, and nests for a second. An operation they lack raises TypeError.
 """
 
@@ -12,6 +12,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+
+from ._arithmetic import Arithmetic
 
 # The derivative of each function, from its argument x and its value y.
 _SLOPES: dict[str, Callable[[Any, Any], Any]] = {
@@ -58,39 +60,13 @@ _DERIVED |= {"fmin": _DERIVED["minimum"], "fmax": _DERIVED["maximum"]}
 
 
 def _call(name: str, x: Any) -> Any:
-    if isinstance(x, Traced):
-        return x.apply(name)
-    return Arithmetic.call(name, x) if not hasattr(x, "_mpf_") else _mp_call(name, x)
+    """A function of a traced number, or roughly that of a plain one."""
+    if hasattr(x, "_mpf_"):
+        import mpmath
 
-
-def _mp_call(name: str, x: Any) -> Any:
-    import mpmath
-
-    if name.startswith("exp") and mpmath.isfinite(x) and abs(x) > 1 and mpmath.mag(x) > 40_000:
-        x = x * mpmath.inf  # Even the exponent of the result would take too long.
-    value = getattr(mpmath, name.replace("arc", "a"))(x)
-    return value if isinstance(value, mpmath.mpf) else mpmath.nan
-
-
-class Arithmetic:
-    """Arrays of doubles. `doubt` marks the points at which rounding decided a comparison."""
-
-    unit: Any = 2.0**-53
-    underflow: Any = 5e-324
-    where: Any = staticmethod(np.where)
-    divide: Any = staticmethod(np.divide)
-    power: Any = staticmethod(np.power)
-
-    def __init__(self) -> None:
-        self.doubt: Any = False
-
-    @staticmethod
-    def number(x: Any) -> Any:
-        return np.asarray(x, float)
-
-    @staticmethod
-    def call(name: str, x: Any) -> Any:
-        return getattr(np, name)(x)
+        with mpmath.workprec(53):
+            return getattr(mpmath, name)(x)
+    return getattr(np, name)(x)
 
 
 class Traced:
@@ -222,34 +198,33 @@ class Ball(Traced):
 
     @_deferring
     def __add__(self, other: Ball) -> Ball:
-        return self._rounded(self.value + other.value, self.error + other.error)
+        return self._rounded(self.arithmetic.add(self.value, other.value), self.error + other.error)
 
     @_deferring
     def __mul__(self, other: Ball) -> Ball:
         error = (abs(self.value) + self.error) * other.error + abs(other.value) * self.error
-        nonzero = ((self.value != 0) | (self.error != 0)) & (
-            (other.value != 0) | (other.error != 0)
-        )
-        return self._rounded(self.value * other.value, error, nonzero)
+        nonzero = (abs(self.value) + self.error != 0) & (abs(other.value) + other.error != 0)
+        return self._rounded(self.arithmetic.multiply(self.value, other.value), error, nonzero)
 
     @_deferring
     def __truediv__(self, other: Ball) -> Ball:
-        divide = self.arithmetic.divide
-        value = divide(self.value, other.value)
-        error = other._sharp(divide(self.error + abs(value) * other.error, abs(other.value)))
+        value = self.arithmetic.divide(self.value, other.value)
+        spread = self.error + abs(value) * other.error
+        error = other._sharp(self.arithmetic.rough_divide(spread, abs(other.value)))
         return self._rounded(value, error, self.value != 0)
 
     @_deferring
     def __pow__(self, other: Ball) -> Ball:
         value = self.arithmetic.power(self.value, other.value)
-        error = self._sharp(self._through(self.arithmetic.divide(other.value * value, self.value)))
+        slope = self.arithmetic.rough_divide(abs(other.value) * abs(value), abs(self.value))
+        error = self._sharp(self._through(slope))
         if np.any(other.error != 0):
             growth = value * _call("log", abs(self.value))
             error = error + other._through(self.arithmetic.where(value == 0, 0, growth))
         return self._rounded(value, error, self.value != 0)
 
     def apply(self, name: str) -> Ball:
-        value = _call(name, self.value)
+        value = self.arithmetic.call(name, self.value)
         try:
             error = self._through(_SLOPES[name](self.value, value))
         except ZeroDivisionError:
@@ -266,7 +241,7 @@ class Ball(Traced):
         other = self.lift(other)
         above, below = self.value > other.value, self.value < other.value
         error = self.error + other.error
-        clear = (abs(self.value - other.value) > error) | (error == 0)
+        clear = (abs(self.arithmetic.add(self.value, -other.value)) > error) | (error == 0)
         self.arithmetic.doubt = self.arithmetic.doubt | np.logical_not(clear)
         return np.subtract(above, below, dtype=int)
 
@@ -274,12 +249,10 @@ class Ball(Traced):
         return self <= other
 
     def select(self, condition: Any, other: Ball) -> Ball:
-        where = self.arithmetic.where
-        value, error = (
-            where(condition, self.value, other.value),
-            where(condition, self.error, other.error),
+        value = self.arithmetic.where(condition, self.value, other.value)
+        return Ball(
+            self.arithmetic, value, self.arithmetic.where(condition, self.error, other.error)
         )
-        return Ball(self.arithmetic, value, error)
 
 
 class Dual(Traced):

@@ -1,5 +1,6 @@
 """A user's copula with its margins exchanged."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any, Self
 
@@ -23,10 +24,20 @@ class Wrapper(Copula):
     def _values(self) -> tuple[Any, ...]:
         return self.base._values()
 
-    def _with_values(self, values: Sequence[Any]) -> Self:
-        other = super()._with_values(())
-        other.base = self.base._with_values(values)
+    @property
+    def _slack(self) -> Any:
+        return self.base._slack
+
+    def _with_base(self, base: Copula) -> Self:
+        other = copy.copy(self)
+        other.base = base
         return other
+
+    def _with_values(self, values: Sequence[Any]) -> Self:
+        return self._with_base(self.base._with_values(values))
+
+    def _with_slack(self, slack: Any) -> Self:
+        return self._with_base(self.base._with_slack(slack))
 
 
 class Transposed(Wrapper):

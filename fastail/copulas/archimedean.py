@@ -85,7 +85,10 @@ class Archimedean(Copula):
         """Solve for the value alone. Each step of the chord method then adds a derivative."""
         target = innermost(total)
         if isinstance(target.value, np.ndarray | np.generic):
-            start = target.lift(_root(self.generator, target.value))
+            start = target.lift(_root(self.generator, target.value.real))
+            for _ in range(3 * np.iscomplexobj(target.value)):  # On to double-doubles.
+                closer = start - (self.generator(start) - target) / self._slope(start)
+                start = Ball(start.arithmetic, closer.value)
         elif target.value <= 0:
             return total.lift(1)
         else:
@@ -116,10 +119,8 @@ class Archimedean(Copula):
                 return mpmath.mpf(-1), mpmath.mpf(0)
             return mpmath.log(value / target.value), -slope * at.value.value * depth / value
 
-        if (
-            not 0
-            < target.value
-            < (mpmath.inf if self._strict else self.generator(target.lift(0)).value)
+        if not target.value < (
+            mpmath.inf if self._strict else self.generator(target.lift(0)).value
         ):
             return mpmath.mpf(0.5)  # Unused: the caller knows the answer.
         low, high = mpmath.mpf(-2), mpmath.mpf(2)

@@ -1,5 +1,6 @@
 """A weighted mixture of copulas."""
 
+import copy
 import functools
 from collections.abc import Iterable, Sequence
 from typing import Any, Self
@@ -95,13 +96,16 @@ class Mixture(Direct):
     def _cost(self) -> float:  # type: ignore[override]
         return sum(part._cost for part in self.copulas)
 
-    def _transposed(self) -> Copula:
-        parts = tuple(part._transposed() for part in self.copulas)
+    def _with_parts(self, copulas: Iterable[Copula]) -> Self:
+        parts = tuple(copulas)
         if all(a is b for a, b in zip(parts, self.copulas, strict=True)):
             return self
-        other = self._with_values(self._values())
+        other = copy.copy(self)
         other.copulas = parts
         return other
+
+    def _transposed(self) -> Copula:
+        return self._with_parts(part._transposed() for part in self.copulas)
 
     def _average(self, terms: Iterable[Any], log: bool = False) -> Any:
         """A component without weight does not count, even where its term is infinite."""
@@ -128,9 +132,8 @@ class Mixture(Direct):
         least, most = (functools.reduce(extreme, terms) for extreme in (np.fmin, np.fmax))
         return np.clip(self._average(terms, log), least, most)
 
-    def _rough_conditionals(self, u: Point, v: Point, slack: Any = 1e-11) -> tuple[Any, Any]:
-        sides = [part._rough_conditionals(u, v, slack) for part in self.copulas]
-        return self._average_sides(sides, True)
+    def _with_slack(self, slack: Any) -> Self:
+        return self._with_parts(part._with_slack(slack) for part in self.copulas)
 
     def _kinks(self, u: Point) -> list[Point]:
         return [curve for part in self.copulas for curve in part._kinks(u)]

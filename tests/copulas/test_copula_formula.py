@@ -86,12 +86,12 @@ def test_a_formula_keeps_its_digits_in_the_corners(own, family):
     for method in METHODS:
         inside = slice(6) if method == "pdf" else slice(None)
         result, true = (getattr(c, method)(U[inside], V[inside]) for c in (own, family))
-        assert relative_error(result, true).max() < 1e-11, method
+        assert relative_error(result, true).max() < 1e-12, method
     for tail in ("lower", "upper"):
         result, true = (
             c.tail_dependence(q=[0.1, 1e-200], tail=tail, log=True) for c in (own, family)
         )
-        assert log_error(result, true).max() < 1e-11
+        assert log_error(result, true).max() < 1e-12
 
 
 @every_pair
@@ -121,7 +121,7 @@ def test_declared_parameters():
 
 def test_in_a_mixture():
     own, family = (Mixture([c(2), FGM(0.5)], [0.25, 0.75]) for c in (OwnGumbel, Gumbel))
-    assert relative_error(own.conditional_sf(U, V), family.conditional_sf(U, V)).max() < 1e-11
+    assert relative_error(own.conditional_sf(U, V), family.conditional_sf(U, V)).max() < 1e-12
 
 
 @pytest.mark.parametrize(

@@ -24,8 +24,8 @@ static inline wide clayton_w(wide least, wide gap, double theta)
 /* 1 + w = (m^k + M^k - 1) / m^k for k = -theta > 0, next to the curve on which it vanishes. */
 static double clayton_remainder(point low, point high, double k)
 {
-    twofold power = twofold_exp(twofold_mul(exactly(k), twofold_log(low)), 0);
-    twofold sum = twofold_add(power, twofold_expm1(twofold_mul(exactly(k), twofold_log(high))));
+    twofold power = twofold_exp(twofold_mul(exactly(k), point_log(low)), 0);
+    twofold sum = twofold_add(power, twofold_expm1(twofold_mul(exactly(k), point_log(high))));
     return sum.high > TWOFOLD_NOISE * power.high ? sum.high / power.high : 0;
 }
 

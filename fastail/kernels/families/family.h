@@ -80,23 +80,13 @@ static wide log_ratio(wide a, wide b, wide a_minus_b)
    which a parameter of 1e4 would magnify to 1e-9. */
 static inline wide depth_gap(point u, point v) { return log_ratio(v.p, u.p, difference(v, u)); }
 
-/* Whether twofold_log applies: the point's smaller side is a normal double. */
+/* Whether point_log applies: the point's smaller side is a normal double. */
 static inline int is_double(point u) { return u.log_p > -708 && u.log_q > -708; }
 
-/* log u as a double-double, by one Newton step from its rounded value. */
-static twofold twofold_log(point u)
+static twofold point_log(point u)
 {
-    twofold step;
-    if (in_lower_half(u)) {
-        int shift;
-        double mantissa = frexp(narrow(u.p), &shift);
-        step = twofold_mul(exactly(mantissa), twofold_exp(exactly(-u.log_p), shift));
-        step = twofold_add(step, exactly(-1));
-    } else {
-        twofold q = exactly(-narrow(u.q)), growth = small_expm1(exactly(-u.log_p));
-        step = twofold_add(twofold_add(growth, q), twofold_mul(growth, q));
-    }
-    return twofold_add(exact_sum(u.log_p, -step.high * step.high / 2), step);
+    return in_lower_half(u) ? twofold_log(exactly(narrow(u.p)))
+                            : twofold_log1p(exactly(-narrow(u.q)));
 }
 
 /* a x - b y for weights in (0, 1], with digits enough to be multiplied by `gain` in an exponent. */
@@ -108,8 +98,8 @@ static wide weighted_gap(twofold a, point u, twofold b, point v, double gain)
     double left = fabs(narrow(over(gap, term)));
     if (left > 0.75 || (left > 1e-2 && gain * narrow(term) < 200))
         return gap;
-    twofold exact = twofold_add(twofold_mul(b, twofold_log(v)),
-                                twofold_negated(twofold_mul(a, twofold_log(u))));
+    twofold exact = twofold_add(twofold_mul(b, point_log(v)),
+                                twofold_negated(twofold_mul(a, point_log(u))));
     return fabs(exact.high) < TWOFOLD_NOISE * narrow(term) ? ZERO : widen(exact.high);
 }
 

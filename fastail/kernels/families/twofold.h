@@ -43,6 +43,8 @@ static inline twofold twofold_over(twofold a, twofold b)
 /* expm1(x) for |x| <= 1: Taylor's series at x/256, doubled eight times. */
 static twofold small_expm1(twofold x)
 {
+    if (fabs(x.high) < 0x1p-110)
+        return x;
     twofold r = {x.high / 256, x.low / 256}, sum = exactly(0);
     for (int n = 10; n >= 1; n--)
         sum = twofold_mul(twofold_over(r, exactly(n)), twofold_add(exactly(1), sum));
@@ -63,6 +65,36 @@ static twofold twofold_exp(twofold x, int shift)
 static twofold twofold_expm1(twofold x)
 {
     return fabs(x.high) <= 1 ? small_expm1(x) : twofold_add(twofold_exp(x, 0), exactly(-1));
+}
+
+/* Each logarithm is one Newton step from its rounded value; step = x exp(-rounded) - 1. */
+static inline twofold newton_log(double rounded, twofold step)
+{
+    return twofold_add(exact_sum(rounded, -step.high * step.high / 2), step);
+}
+
+/* For |x| <= 1/2. */
+static twofold small_log1p(twofold x)
+{
+    double rounded = log1p(x.high);
+    twofold growth = small_expm1(exactly(-rounded));
+    return newton_log(rounded, twofold_add(twofold_add(growth, x), twofold_mul(growth, x)));
+}
+
+static twofold twofold_log(twofold x)
+{
+    if (fabs(x.high - 1) <= 0.5)
+        return small_log1p(twofold_add(x, exactly(-1)));
+    int shift;
+    double rounded = log(x.high), high = frexp(x.high, &shift);
+    twofold ratio = twofold_mul((twofold){high, ldexp(x.low, -shift)},
+                                twofold_exp(exactly(-rounded), shift));
+    return newton_log(rounded, twofold_add(ratio, exactly(-1)));
+}
+
+static twofold twofold_log1p(twofold x)
+{
+    return fabs(x.high) <= 0.5 ? small_log1p(x) : twofold_log(twofold_add(x, exactly(1)));
 }
 
 #endif
