@@ -48,7 +48,12 @@ def trace(
     mixed = (v if one is None else formula(one, v)) - joint
     if operation == "above_below":
         return [mixed]
-    return [(1 - u if one is None else formula(one, one) - formula(u, one)) - mixed]
+    if one is None:
+        return [(1 - u) - mixed]
+    doubt = u.arithmetic.doubt
+    whole = formula(one, one)
+    u.arithmetic.doubt = doubt  # Every branch of a formula meets in this corner.
+    return [(whole - formula(u, one)) - mixed]
 
 
 def is_traceable(copula: Any) -> bool:
@@ -80,12 +85,13 @@ def trace_closely(
 ) -> list[Ball]:
     """`trace` beyond doubles, where nothing may be rounded to one. `lift` gives the parameters."""
     formula = _with_balls(copula, lift).formula
+    one = None if copula._has_exact_margins else u.lift(1)
     try:
-        balls = trace(operation, formula, u, v, u.lift(1))
+        balls = trace(operation, formula, u, v, one)
     except (TypeError, ValueError, AttributeError):  # It wants its parameters as floats.
         formula = copula.formula
-        balls = trace(operation, formula, u, v, u.lift(1))
-    if np.any(abs(balls[-1].value) + balls[-1].error < np.inf):
+        balls = trace(operation, formula, u, v, one)
+    if one is None or np.any(abs(balls[-1].value) + balls[-1].error < np.inf):
         return balls
     u.arithmetic.doubt = False  # The formula may have no value on the edges.
     return trace(operation, formula, u, v)

@@ -28,6 +28,8 @@ class Hooks(Parametrized):
     """Whether (1 - U, 1 - V) has the same copula."""
     _cost: ClassVar[float] = 1000
     """Roughly the nanoseconds that a point takes."""
+    _has_exact_margins: bool = False
+    """Whether a formula gives C(u, 1) = u however its constants were rounded."""
     _slack: Any = 0.0
 
     def _logcdf(self: Any, u: Point, v: Point) -> Any:

@@ -51,11 +51,10 @@ def extrapolate(copula: Copula, upper_u: bool, upper_v: bool) -> tuple[Any, Any]
     first, second, third = (
         copula._tail_ratio(Point.from_log(-depth), upper_u, upper_v, log=True) for depth in _DEPTHS
     )
-    slope = (2 * second - first - third) / _DEPTHS[0]
-    vanishes = third == -np.inf
-    settled = np.abs(third - second) < _UNRESOLVED
-    kappa = np.where(vanishes, np.inf, np.where(settled, 1.0, 1 + np.maximum(slope, 0)))
-    # A ratio that creeps to its limit like 1 / log q changes half as much at each doubling.
-    creeps = np.abs(third - second) < 0.6 * np.abs(second - first)
-    lam = np.where(settled, np.exp(third), np.where(creeps, np.exp(2 * third - second), 0.0))
-    return np.minimum(lam, 1.0), np.where(creeps, 1.0, kappa)
+    early, late = second - first, third - second
+    settled = np.abs(late) < _UNRESOLVED
+    # Changes that shrink at each doubling of the depth have a sum, which is Aitken's.
+    converges = settled | (np.abs(late) < 0.6 * np.abs(early))
+    limit = np.where(settled, third, third + late * late / (early - late))
+    kappa = np.where(third == -np.inf, np.inf, 1 + np.maximum((early - late) / _DEPTHS[0], 0))
+    return np.where(converges, np.exp(np.minimum(limit, 0)), 0.0), np.where(converges, 1.0, kappa)

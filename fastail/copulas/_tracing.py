@@ -53,8 +53,8 @@ _DERIVED: dict[str, Callable[..., Any]] = {
     "log10": lambda x: np.log(x) / np.log(x.lift(10)),
     "hypot": lambda x, y: (x * x + y * y) ** 0.5,
     "logaddexp": lambda x, y: np.maximum(x, y) + np.log1p(np.exp(-abs(x - y))),
-    "minimum": lambda x, y: x.select(x.precedes(y), y),
-    "maximum": lambda x, y: x.select(y.precedes(x), y),
+    "minimum": lambda x, y: x.least(y),
+    "maximum": lambda x, y: -(-x).least(-y),
 }
 _DERIVED |= {"fmin": _DERIVED["minimum"], "fmax": _DERIVED["maximum"]}
 
@@ -77,8 +77,7 @@ class Traced:
     apply: Callable[[str], Any]
     select: Callable[[Any, Any], Any]
     """`self` where the condition holds, else the other."""
-    precedes: Callable[[Any], Any]
-    """Where `self` is the lesser, or at a tie was so just before it."""
+    least: Callable[[Any], Any]
     sign_against: Callable[[Any], Any]
     __add__: Any
     __mul__: Any
@@ -245,8 +244,13 @@ class Ball(Traced):
         self.arithmetic.doubt = self.arithmetic.doubt | np.logical_not(clear)
         return np.subtract(above, below, dtype=int)
 
-    def precedes(self, other: Ball) -> Any:
-        return self <= other
+    def least(self, other: Ball) -> Ball:
+        """A near tie casts no doubt: either is right to within both errors."""
+        lesser, error = self.select(self.value <= other.value, other), self.error + other.error
+        clear = abs(self.arithmetic.add(self.value, -other.value)) > error
+        return Ball(
+            self.arithmetic, lesser.value, self.arithmetic.where(clear, lesser.error, error)
+        )
 
     def select(self, condition: Any, other: Ball) -> Ball:
         value = self.arithmetic.where(condition, self.value, other.value)
@@ -311,10 +315,11 @@ class Dual(Traced):
     def sign_against(self, other: Any) -> Any:
         return innermost(self).sign_against(innermost(other))
 
-    def precedes(self, other: Dual) -> Any:
+    def least(self, other: Dual) -> Dual:
+        """A tie goes to the one that was less just before it, as a conditional cdf requires."""
         steeper = innermost(self.slope).value >= innermost(other.slope).value
         sign = self.sign_against(other)
-        return (sign < 0) | ((sign == 0) & steeper)
+        return self.select((sign < 0) | ((sign == 0) & steeper), other)
 
     def select(self, condition: Any, other: Dual) -> Dual:
         return Dual(

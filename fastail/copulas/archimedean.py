@@ -42,6 +42,7 @@ class Archimedean(Copula):
             if not callable(function):
                 raise TypeError(f"{name} must be a function, got {function!r}")
         self.generator, self.inverse = generator, inverse
+        self._has_exact_margins = inverse is None
         with np.errstate(all="ignore"):
             self._check()
             try:

@@ -157,3 +157,41 @@ def test_bad_definitions():
             Archimedean(*arguments)
     with pytest.raises(TypeError, match="must be a function"):
         Archimedean(2.0)
+
+
+def test_limits_that_are_approached_slowly():
+    own = Archimedean(lambda t: t**-0.03 - 1, lambda s: (1 + s) ** (-1 / 0.03))
+    assert tuple(own.tail_indices("lower")) == pytest.approx(
+        (2 ** (-1 / 0.03), 1, 1), rel=1e-5, abs=0
+    )
+
+
+def test_double_double_functions():
+    import mpmath
+
+    from fastail.copulas._arithmetic import Twofold
+
+    high = np.array([1e-200, 1e-9, 0.3, 0.51, 1.0, 1.49, 30.0, 690.0])
+    x = high * (1 + 3e-17j)
+    cases = {
+        name: (Twofold.call(name, x), getattr(mpmath, name))
+        for name in ("exp", "expm1", "log", "log1p")
+    }
+    cases["power"] = Twofold.power(x, -1.25), lambda y: y**-1.25
+    cases["divide"] = Twofold.divide(3, x), lambda y: 3 / y
+    with mpmath.workdps(60):
+        for name, (results, function) in cases.items():
+            for result, point in zip(results, x, strict=True):
+                true = function(mpmath.mpf(point.real) + point.imag)
+                assert abs((mpmath.mpf(result.real) + result.imag) / true - 1) < Twofold.unit, name
+
+
+@pytest.mark.parametrize(("own", "family"), [PAIRS[2], PAIRS[5]], ids=repr)
+def test_in_the_models(own, family):
+    from fastail import latent, paths
+
+    for call in (
+        lambda c: paths.maximal(c, 1e-3).probability,
+        lambda c: latent.EventSum(c, 50, p=0.02).sf([0, 20]),
+    ):
+        assert call(own) == pytest.approx(call(family), rel=1e-11, abs=0)
