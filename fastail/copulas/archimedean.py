@@ -118,6 +118,10 @@ class Archimedean(Copula):
             value, slope = phi.value.value, phi.slope.value
             if not value > 0:
                 return mpmath.mpf(-1), mpmath.mpf(0)
+            # Next to 1, t itself has far fewer digits than the working precision.
+            noise = phi.value.error + 4 * mpmath.eps * abs(slope * at.value.value)
+            if abs(value - target.value) <= noise:
+                return mpmath.mpf(0), mpmath.mpf(1)
             return mpmath.log(value / target.value), -slope * at.value.value * depth / value
 
         if not target.value < (

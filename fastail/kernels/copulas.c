@@ -33,7 +33,7 @@ INLINE vec clayton_cdf(vec u, vec v, vec theta)
     vec w = -vexp(power * ((low.hi - high.hi) + (low.lo - high.lo))) * vexpm1(power * high.hi);
     vec cdf = m * vexp(-vlog1p(vmax(w, -1)) / power);
     mask delicate = both(both(lt(w, -0.5), gt(w, -1 - 1e-9)),
-                         gt(4.0 + power * low.hi, -300.0 * power * vabs(1.0 + w)));
+                         gt(4.0 + power * low.hi, -1000.0 * power * vabs(1.0 + w)));
     return finished(cdf, u, v, unless(ge(theta, -1), delicate), eq(theta, INF));
 }
 

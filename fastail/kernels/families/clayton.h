@@ -36,7 +36,7 @@ static wide clayton_rise(point u, point v, wide gap, double theta)
     double remainder = 1 + narrow(w);
     if (remainder < 0.5) {
         double ulps_lost = (4 / -theta - low.log_p) / fabs(remainder);
-        if (ulps_lost > 300 && remainder > -1e-9 && is_double(u) && is_double(v))
+        if (ulps_lost > 1000 && remainder > -1e-9 && is_double(u) && is_double(v))
             remainder = clayton_remainder(low, high, -theta);
         return remainder > 0 ? divided(widen(log(remainder)), theta) : ENDLESS;
     }
