@@ -195,3 +195,29 @@ def test_in_the_models(own, family):
         lambda c: latent.EventSum(c, 50, p=0.02).sf([0, 20]),
     ):
         assert call(own) == pytest.approx(call(family), rel=1e-11, abs=0)
+
+
+IDENTITIES = [
+    lambda x: np.log2(np.exp2(x)),
+    lambda x: np.log10(10**x),
+    lambda x: np.log1p(np.expm1(x)),
+    lambda x: np.sqrt(np.square(np.hypot(x, 1)) - 1),
+    lambda x: np.reciprocal(np.power(x, -1)),
+    lambda x: np.log(np.exp(np.logaddexp(x, 0)) - 1),
+    lambda x: abs(np.clip(-x, -2, 0)) + np.maximum(x - 2, 0),
+    lambda x: np.where(x > 0.5, x, 2 * x / 2),
+    lambda x: np.arcsin(np.tan(np.arctan(np.sin(x)))),
+    lambda x: np.arcsinh(np.tanh(x) * np.cosh(x)) * np.cos(x) / np.cos(-x),
+    lambda x: np.arcsinh(np.sinh(x)),
+]
+
+
+@pytest.mark.parametrize("identity", IDENTITIES)
+def test_each_documented_function_is_traced(identity):
+    class Disguised(Copula):
+        def formula(self, u, v):
+            return identity(u * v) * (1 + identity(1 - u) * (1 - v) / 2)
+
+    for method in METHODS:
+        result, true = (getattr(c, method)(U[:6], V[:6]) for c in (Disguised(), FGM(0.5)))
+        assert relative_error(result, true).max() < 1e-12, method
