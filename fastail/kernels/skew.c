@@ -34,11 +34,11 @@ OUTLINE vec skew_logcdf(vec x, vec shape)
 INLINE vec skew_sf(vec x, vec shape) { return skew_cdf(-x, -shape); }
 INLINE vec skew_logsf(vec x, vec shape) { return skew_logcdf(-x, -shape); }
 
-/* Subtracting from 0 negates without making a -0. */
+/* Adding to 0, here and below, turns a -0 into 0. */
 INLINE vec signed_quantile(dd depth, vec shape, mask upper)
 {
     vec x = skew_quantile(depth, dd_of(where(upper, -shape, shape))).hi;
-    return where(upper, 0.0 - x, x);
+    return 0.0 + where(upper, -x, x);
 }
 
 OUTLINE vec skew_ppf(vec p, vec shape)

@@ -5,6 +5,7 @@ elementary and positive, so the two share no formula.
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import mpmath
 from mpmath import mp, mpf
@@ -256,24 +257,28 @@ def log_joint_cdf(x: mpf, y: mpf, rho: mpf, theta: mpf) -> mpf:
     return mpmath.log1p(joint_cdf(x_minus, y_minus, rho, theta_minus) - sf(x, shape) - sf(y, shape))
 
 
-@stable
-def lower_tail_dependence(rho: mpf, theta: mpf, level: Level) -> mpf:
-    if rho == 1 or not level.p:
-        return mpf(1)
-    if not level.q:
-        return mpf(0)
-    if rho == -1:
-        return max(1 - level.p / level.q, mpf(0))
-    size = mpmath.sqrt(1 - min(level.log_q, level.log_p))
+def _corner(rho: mpf, theta: mpf, q: mpf, p: mpf) -> mpf:
+    """Lower tail dependence at q ≤ p = 1 − q."""
+    if rho == 1 or rho == -1 or not q:
+        return mpf(rho == 1)
+    size = mpmath.sqrt(1 - mpmath.log(q))
     with mp.extraprec(joint_guard(size, size, rho, theta) - 15):
-        q, p = level.q, level.p
-        if q > p:
-            x = quantile(p, q, marginal_shape(rho, -theta))
-            return (q - p + joint_cdf(x, x, rho, -theta)) / q
         x = quantile(q, p, marginal_shape(rho, theta))
         return joint_cdf(x, x, rho, theta) / q
 
 
 @stable
-def upper_tail_dependence(rho: mpf, theta: mpf, level: Level) -> mpf:
-    return lower_tail_dependence(rho, normal.negated(theta), level)
+def tail_dependence(upper: bool, log: bool, rho: mpf, theta: mpf, level: Level) -> mpf:
+    theta = normal.negated(theta) if upper else theta
+    with mp.extraprec(_guard(theta, (1 + rho or mpf(1)) ** -0.5)):
+        q, p = level.q, level.p
+    if q <= p:
+        value = _corner(rho, theta, q, p)
+        return mpmath.log(value) if log else value
+    shortfall = p * (1 - _corner(rho, normal.negated(theta), p, q)) / q
+    return mpmath.log1p(-shortfall) if log else 1 - shortfall
+
+
+lower_tail, log_lower_tail, upper_tail, log_upper_tail = (
+    partial(tail_dependence, upper, log) for upper in (False, True) for log in (False, True)
+)

@@ -36,7 +36,8 @@ def _tail_function(tail: str) -> LevelFunction:
         {form: for_tail(getattr(_core, prefix + form), tail) for form in ("t", "q", "log_q")}
         for prefix in ("skew_tail_", "skew_log_tail_")
     )
-    return LevelFunction(PAIR, kernel, log_kernel, f"skew.{tail}_tail_dependence", cost=1000)
+    precise, precise_log = f"skew.{tail}_tail", f"skew.log_{tail}_tail"
+    return LevelFunction(PAIR, kernel, log_kernel, precise, precise_log=precise_log, cost=1000)
 
 
 _TAILS = {tail: _tail_function(tail) for tail in ("lower", "upper")}

@@ -76,6 +76,12 @@ def test_many_digits_at_the_origin():
         assert abs(skew.joint_cdf(0, 0, "0.3", 2, dps=30) / true - 1) < 1e-30
 
 
+def test_many_digits_of_a_logarithm_next_to_zero():
+    true = -1e-60 * (1 - lower(0.9, 1, q=1e-60))
+    result = skew.tail_dependence(0.9, 1, 1e-60, log=True, dps=15)
+    assert float(result) == pytest.approx(true, 1e-14, 0)
+
+
 def test_zero_skewness_is_the_normal_copula():
     rho, q = RHOS[:, None], np.array([0, 1e-300, 1e-9, 0.3, 0.5, 0.9, 1])
     for log in (False, True):
