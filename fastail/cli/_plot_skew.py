@@ -9,7 +9,7 @@ import click
 import fastail
 from fastail.cli._kinds import kind
 from fastail.cli._options import NUMBERS
-from fastail.cli._plot_normal import _level_options
+from fastail.cli._plot_normal import _level_options, _with_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -23,4 +23,4 @@ if TYPE_CHECKING:
 @click.option("--ratio", is_flag=True, help="Draw the exact value over the leading term.")
 def skew(ax: Axes, **options: Any) -> None:
     """The skew normal's tail dependence, beside its leading term."""
-    fastail.plot.skew_tail_dependence(**options, ax=ax)
+    fastail.plot.skew_tail_dependence(**_with_points(options), ax=ax)

@@ -35,6 +35,6 @@ def test_bad_input():
 
 
 def test_command(tmp_path):
-    succeed(f"plot skew --rho 0.5 --theta=-1,1 --tail lower -o {tmp_path}/skew.svg")
+    succeed(f"plot skew --rho 0.5 --theta=-1,1 --q log:1e-9:0.5:20 -o {tmp_path}/skew.svg")
     assert "leading term" in (tmp_path / "skew.svg").read_text(encoding="utf-8")
     assert "rho must be in" in refuse(f"plot skew --rho 1 --theta 1 -o {tmp_path}/skew.svg")
