@@ -13,7 +13,7 @@ static const double CENTRAL_SERIES[11] = {
     0x1.3878b823c4d4ep-28, -0x1.f107e1883d947p-33, 0x1.67c1700ad73d2p-37};
 
 /* Nodes and weights of the Gauss-Legendre rule on [0, 1]. */
-static const _Alignas(64) double SLAB_RULE[28][2] = {
+static const double SLAB_RULE[28][2] = {
     {0x1.d249f9268e8c0p-10, 0x1.2afc07ab1c5c9p-8},
     {0x1.3254355155250p-7, 0x1.5a3a811ece501p-7},
     {0x1.76b53db96a48cp-6, 0x1.0d874b8a226e9p-6},
