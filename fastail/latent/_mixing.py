@@ -13,7 +13,7 @@ Panels = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 REACH = 38.6  # The normal density underflows here.
 LOG_NORMAL_PEAK = -0.9189385332046728
 
-_LENGTH = 5.0
+_LENGTH = 5.0  # of a panel along the curve, as in _panels.pyx
 _MOST_PANELS = 20_000
 _MOST_CELLS = 1 << 22  # panels times integrals held at once
 _SCAN = np.sinh(np.linspace(-1, 1, 33) * np.arcsinh(REACH / 4)) * 4

@@ -34,9 +34,7 @@ class PreciseEvent:
         with mp.extraprec(latent.GUARD_BITS):
             given = to_mpf(level)
             self.p, self.r = (given, 1 - given) if name == "p" else (1 - given, given)
-            self._model, self._normal = copula._mp(), None
-            # A formula cannot be evaluated within exp(-2^100) of an edge.
-            self.deep = type(copula).__module__.startswith("fastail.")
+            self._model, self._normal = _twin(copula), None
             if type(copula) is Normal:
                 rho = copula._mp_parameters()[0] if square is None else mpmath.sqrt(to_mpf(square))
                 spread = (1 - rho) * (1 + rho) if square is None else 1 - to_mpf(square)
@@ -79,6 +77,16 @@ class PreciseEvent:
             return [] if spread else [-rho * quantile]
         with mp.extraprec(latent.GUARD_BITS):
             return [score(*v) for v in self._model.kinks(Point(self.r, self.p))]
+
+
+def _twin(copula: Copula) -> Any:
+    try:
+        return copula._mp()
+    except ValueError as error:
+        raise PrecisionError(
+            f"this sum needs more digits than the copula gives. {error}; or, for doubles, "
+            "give it accurate conditional_cdf and conditional_sf methods"
+        ) from None
 
 
 def _both_tails(x: mpf) -> Pair:
@@ -234,14 +242,18 @@ class PreciseSum:
         """
         if not ends:
             raise PrecisionError("zeta equals an inner maximum of p(v), where the limit is unknown")
-        exponent = min(self._approach(zeta == 1, end) for end in ends)
-        return mpf(2) ** -exponent if zeta == 1 else latent.tied_limit(exponent)
+        shallow = mpf(mp.prec)
+        if zeta < 1:
+            return latent.tied_limit(min(self._approach(False, end, shallow) for end in ends))
+        try:  # The normal copula's exponent settles only this far out, where no formula can go.
+            return mpf(2) ** -min(self._approach(True, end, mpf(4) ** mp.prec) for end in ends)
+        except PrecisionError:
+            return mpf(2) ** -min(self._approach(True, end, shallow) for end in ends)
 
-    def _approach(self, certain: bool, upper: bool) -> mpf:
-        bits = mp.prec
-        with mp.workprec((4 if certain else 16) * bits):
+    def _approach(self, certain: bool, upper: bool, depth: mpf) -> mpf:
+        """The exponent, from points at exp(-depth) and nearer to one end."""
+        with mp.workprec((4 if certain else 16) * mp.prec):
             event = self.events.precise(self.index)
-            depth = mpf(2) ** (2 * bits) if certain and event.deep else mpf(bits)
             rests = [mpmath.exp(-depth * j) for j in (1, 2, 3)]
             q = [event.given(Point(1 - x, x) if upper else Point(x, 1 - x))[1] for x in rests]
             far, near = (q[0], q[1]) if certain else (q[0] - q[1], q[1] - q[2])

@@ -27,6 +27,14 @@ cdef struct Wide:
     double mantissa, exponent
 
 
+cdef cache_lines(Py_ssize_t count):
+    """An empty array whose rows of LANES doubles each fill one line of the cache."""
+    storage = np.empty((count + 1) * LANES)
+    cdef double[::1] view = storage
+    cdef Py_ssize_t first = (LANES - <size_t>&view[0] // sizeof(double) % LANES) % LANES
+    return storage[first : first + count * LANES].reshape(count, LANES)
+
+
 def integrate_panels(
     const double[:, :, ::1] logit,
     const double[:, ::1] density,
@@ -40,10 +48,11 @@ def integrate_panels(
     half the panel's width.
     """
     cdef Py_ssize_t size = values.shape[1], panel, name, point, top
-    cdef double[:, ::1] masses = np.empty((size, LANES))
+    cdef double[:, ::1] masses = cache_lines(size)
     cdef double[:, ::1] sums = np.empty((size, 3))
     cdef double[:, :, ::1] events = np.empty((steps.shape[0], 2, ROW))
     cdef double odds[ROW]
+    cdef double larger[ROW]
     cdef double value, odd, even
     cdef int block, first, i
     cdef bint likely
@@ -54,9 +63,11 @@ def integrate_panels(
                     odds[i] = -fabs(logit[panel, name, i])
                 exp_row(odds, odds, ROW)
                 for i in range(ROW):
+                    larger[i] = 1 / (1 + odds[i])
+                    odds[i] *= larger[i]
+                for i in range(ROW):
                     likely = logit[panel, name, i] > 0
-                    value = 1 / (1 + odds[i])
-                    events[name, likely, i], events[name, 1 - likely, i] = odds[i] * value, value
+                    events[name, likely, i], events[name, 1 - likely, i] = odds[i], larger[i]
             sums[:, :] = 0
             for block in range(ROW // LANES):
                 first, top = block * LANES, 0

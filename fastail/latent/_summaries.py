@@ -20,10 +20,19 @@ class Highest(NamedTuple):
     ends: np.ndarray
 
 
+def _end(events: Events, index: np.ndarray, upper: bool) -> np.ndarray:
+    """The logit of p(v) at v = 1 or 0."""
+    v = Point.from_log(np.array([-400, -800, -1600, -np.inf])).flipped(upper)
+    log_q, log_p = events.log_probabilities(v, index[:, None])
+    first, second, third, end = np.broadcast_to(-log_q, (index.size, 4)).T
+    # A user's formula is only evaluated near the edge, so a rise that does not slow is unbounded.
+    rising = (second - first > 1e-6) & (third - second > 1.5 * (second - first))
+    return np.where(rising & (end - third < third - second), np.inf, (log_p - log_q)[..., -1])
+
+
 def highest(events: Events, index: np.ndarray) -> Highest:
     """Find the supremum of p(v), which need not be monotone."""
-    log_q, log_p = events.log_probabilities(Point.of([0.0, 1.0]), index[:, None])
-    ends = np.broadcast_to(log_p - log_q, (index.size, 2))
+    ends = np.stack([_end(events, index, upper) for upper in (False, True)], axis=1)
     jumps = np.clip(events.jumps(index).T, _SCORES[0], _SCORES[-1])
     grid = np.broadcast_to(_SCORES, (index.size, _SCORES.size))
     x = np.hstack([grid, jumps - 1e-12, jumps + 1e-12])
