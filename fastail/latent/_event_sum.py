@@ -153,8 +153,8 @@ class EventSum:
 
         Examples
         --------
-        >>> fastail.latent.vasicek(10**6, 1e-4, 0.12).sf(10**6 - 1, log=True)
-        -259.535936129
+        >>> fastail.latent.vasicek(1100, 0.5, 0).sf(1099, log=True) / np.log(2)
+        np.float64(-1100.0)
         """
         quantity = Quantity(_ONE, _methods.sf, _precise("above"))
         return self._evaluate(quantity, (k,), (log, dps, workers, errors, out))
@@ -167,8 +167,8 @@ class EventSum:
 
         Examples
         --------
-        >>> fastail.latent.vasicek(1000, 0.01, 0.1).ppf([0.5, 0.99])
-        array([ 7., 48.])
+        >>> fastail.latent.vasicek(99, 0.5, 0.5).ppf([0.25, 0.995])
+        array([24., 99.])
         """
         return self._quantile("level", level, (False, dps, workers, errors, out))
 
@@ -180,8 +180,8 @@ class EventSum:
 
         Examples
         --------
-        >>> fastail.latent.vasicek(1000, 0.01, 0.1).isf(0.01)
-        48.0
+        >>> fastail.latent.vasicek(99, 0.5, 0.5).isf(0.015)
+        98.0
         """
         return self._quantile("q", q, (False, dps, workers, errors, out))
 
@@ -372,8 +372,8 @@ def vasicek(
 
     Examples
     --------
-    >>> fastail.latent.vasicek(1000, 0.01, 0.2).ppf(0.99)
-    76.0
+    >>> fastail.latent.vasicek(100, 0.01, 0.2).sf(10)
+    0.00524892833478
     """
     square = checked("asset_correlation", PROBABILITY, asset_correlation, errors)
     level = checked("p", PROBABILITY, p, errors)

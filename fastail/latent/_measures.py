@@ -60,7 +60,13 @@ class PreciseMeasures:
         self._tie = TIE if dps is None else mpmath.mpf(10) ** -(dps + 2)
 
     def mass(self, point: Any) -> Any:
-        return self._mpf(self._masses[int(point)])
+        """One mass; one near 1 is taken from the rest, which its logarithm needs."""
+        import mpmath
+
+        mass = self._mpf(self._masses[int(point)])
+        if mass <= 0.5:
+            return mass
+        return 1 - mpmath.fsum(x for i, x in enumerate(self._masses) if i != point)
 
     def var(self, level: Any) -> Any:
         total, position = self._mpf(0), 0

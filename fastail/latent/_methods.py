@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._conventions import REAL, Domain, Function
+from ..copulas._point import Point
 from . import _counts, _summaries
 from ._events import Events
 
@@ -126,34 +127,37 @@ def precise_quantile(of_sf: bool, certain: bool, model: PreciseSum, level: Any) 
 
     if level in (0, 1):
         return mpmath.mpf(-1 if level == of_sf else model.n)
-    if ("quantile", float(level), float(1 - level)) not in model.known:
-        upper, small = bool(level > 0.5) != of_sf, min(level, 1 - level)
+    upper, small = bool(level > 0.5) != of_sf, min(level, 1 - level)
+    key = "quantile", upper, mpmath.nstr(small, 60)
+    if model.known.get(key) != 0:
         target = float(mpmath.log(small)) + (TIE if upper else -TIE)
         point = [np.array([x]) for x in (model.index, float(model.n), upper, target)]
         with np.errstate(all="ignore"):
             found = _counts.quantile(model.events, *point).item()
         if certain or found != found or model.events.beyond_doubles[model.index]:
             found = model.quantile(upper, small, int(found) if found == found else model.n // 2)
-        model.known["quantile", float(level), float(1 - level)] = mpmath.mpf(found)
-    return model.known["quantile", float(level), float(1 - level)]
+        model.known[key] = mpmath.mpf(found)
+    return model.known[key]
 
 
 def event_probability(events: Events, index: np.ndarray, _: np.ndarray, v: np.ndarray) -> Any:
-    from ..copulas._point import Point
-
     return np.array(np.broadcast_to(events.log_probabilities(Point.of(v), index)[1], v.shape))
 
 
 def precise_event_probability(model: PreciseSum, v: Any) -> Any:
-    return model.events.precise(model.index).given_value(v)
+    return model.events.precise(model.index).given_value(v)[0]
 
 
 def precise_limit(model: PreciseSum, zeta: Any) -> Any:
     import mpmath
 
-    index, level = np.array([model.index]), np.array([float(zeta)])
+    level = np.array(float(mpmath.log(zeta) - mpmath.log(1 - zeta)))
     with np.errstate(all="ignore"):
-        result = _summaries.limit(model.events, index, index, level).item()
-        if result == result:
-            return mpmath.exp(result)
-        return model.tied_limit(zeta, _summaries.tied_ends(model.events, model.index, float(zeta)))
+        (top,), (ends,) = _summaries.highest(model.events, np.array([model.index]))
+        if model.events.beyond_doubles[model.index]:
+            inner = -np.inf if _summaries.tied(top, ends.max()) else top
+            ends = model.events.precise(model.index).end_logits()
+            top = max(inner, *ends)
+        if not _summaries.tied(top, level):
+            return mpmath.mpf(bool(top > level))
+        return model.tied_limit(zeta, np.flatnonzero(_summaries.tied(ends, level)).tolist())

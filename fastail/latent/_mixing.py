@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from .. import _core
 from ._events import Events
 from ._rule import NODES, WEIGHTS
 
@@ -13,17 +14,24 @@ Panels = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
 REACH = 38.6  # The normal density underflows here.
 LOG_NORMAL_PEAK = -0.9189385332046728
 
-_LENGTH = 5.0  # of a panel along the curve, as in _panels.pyx
+_LENGTH = 5.0  # of a panel, in the score and in Hellinger distance together
 _MOST_PANELS = 20_000
 _MOST_CELLS = 1 << 22  # panels times integrals held at once
-_SCAN = np.sinh(np.linspace(-1, 1, 33) * np.arcsinh(REACH / 4)) * 4
+
+
+def score_grid(count: int, core: float) -> np.ndarray:
+    """Scores up to ±REACH, evenly spaced within ±core and geometrically beyond."""
+    return np.round(core * np.sinh(np.linspace(-1, 1, count) * np.arcsinh(REACH / core)), 3)
+
+
+_SCAN = score_grid(33, 4)
 
 
 def nodes(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return each panel's scores, and there the log of its half-width times the density."""
     half = (right - left)[:, None] / 2
     x = left[:, None] + half * (1 + NODES)
-    log_density = (np.log(half) + LOG_NORMAL_PEAK) - x * x / 2
+    log_density = (_core.vector_log(half) + LOG_NORMAL_PEAK) - x * x / 2
     # The ends move in a little, to take a declared jump from the panel's own side.
     ends = x[:, :: NODES.size - 1]
     ends += np.minimum(half * 1e-3, 4e-15 * np.maximum(1, np.abs(ends))) * [1, -1]
@@ -33,9 +41,9 @@ def nodes(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 def sum_logs(terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Apply the rule along the last axis but one: the logarithms of value and error."""
     top = np.maximum(terms.max(axis=-2), -1e300)
-    scaled = np.exp(terms - top[..., None, :])
+    scaled = _core.vector_exp(terms - top[..., None, :])
     value, odd, even = ((row[:, None] * scaled).sum(axis=-2) for row in WEIGHTS)
-    return top + np.log(value), top + np.log(np.hypot(odd, even))
+    return top + _core.vector_log(value), top + _core.vector_log(np.hypot(odd, even))
 
 
 def first_edges(events: Events, names: np.ndarray) -> np.ndarray:
@@ -52,7 +60,7 @@ def first_edges(events: Events, names: np.ndarray) -> np.ndarray:
     bulk = (levels > levels.max(axis=1, keepdims=True) - 34).any(axis=0) | (np.abs(_SCAN) < 8)
     inside = np.flatnonzero(bulk)
     span = slice(max(inside[0] - 1, 0), inside[-1] + 2)
-    hellinger = (np.diff(np.exp(logs[..., span] / 2)) ** 2).sum(axis=(0, 1))
+    hellinger = (np.diff(_core.vector_exp(logs[..., span] / 2)) ** 2).sum(axis=(0, 1))
     length = np.cumsum([0, *np.sqrt(np.diff(_SCAN[span]) ** 2 + 4 * weight * hellinger)])
     marks = np.linspace(0, length[-1], int(length[-1] / _LENGTH) + 2)
     jumps = events.jumps(names)
@@ -74,8 +82,8 @@ def integrate(
     def allowed(total: np.ndarray, slack: float) -> np.ndarray:
         if not log:
             return slack * tolerance * np.maximum(total, 1e-300)
-        size = np.clip(-total / 20, 1, 1e300)  # The error of a logarithm is relative to its size.
-        return total + np.log(slack * tolerance * size)
+        # The error of a logarithm is relative to its size.
+        return total + _core.vector_log(slack * tolerance * np.clip(-total / 20, 1, 1e300))
 
     rough = zero
     for _ in range(2):

@@ -31,6 +31,7 @@ from ._measures import Measures, PreciseMeasures
 
 _AMOUNT = Domain(0, math.inf)
 _GUARD_DIGITS = 5
+_MOST_MASSES = 50_000_000
 
 
 class Portfolio:
@@ -67,7 +68,8 @@ class Portfolio:
     Raises
     ------
     ValueError
-        If the lattice has more than 1,000,001 points, or names times points exceeds 2.5e8.
+        If the lattice has more than 1,000,001 points, or names times points exceeds 2.5e8, or
+        portfolios times points exceeds 5e7.
 
     Examples
     --------
@@ -89,12 +91,17 @@ class Portfolio:
         full = common_shape(copula=copula.shape, p=np.shape(p), exposure=np.shape(exposure)) or (1,)
         exposure = np.broadcast_to(exposure, (*np.shape(exposure)[:-1], full[-1]))
         self._lattice = lattice = fit_lattice(exposure, unit)
+        if (count := math.prod(full[:-1])) * lattice.points > _MOST_MASSES:
+            raise ValueError(
+                f"{count:,} portfolios of {lattice.points:,} losses each are too many at once: "
+                f"the limit is {_MOST_MASSES:,} losses in all"
+            )
         self.shape, self.p, self.unit = full[:-1], to_double(p), float(lattice.unit)
         self.losses = lattice.amounts(np.arange(lattice.points))
         self.exposure = np.where(exposure == exposure, lattice.amounts(lattice.steps), np.nan)
         self.losses.flags.writeable = self.exposure.flags.writeable = False
 
-        events, rows = Events(copula, "p", p, full), (math.prod(self.shape), full[-1])
+        events, rows = Events(copula, "p", p, full), (count, full[-1])
         names, steps = np.arange(events.size).reshape(rows), events.flatten(lattice.steps)
         valid = (events.valid & ~np.isnan(events.flatten(self.exposure))).reshape(rows).all(axis=1)
         self._members = [Losses(events, own, steps[own], lattice.points) for own in names]
@@ -134,7 +141,7 @@ class Portfolio:
         if dps is None:
             return self._compute(workers, log).reshape(shape)
         dps = check_count("dps", dps)
-        precise = partial(self._precisely, "mass", dps, workers)
+        precise = partial(self._precisely, "mass", dps)
         function = Function({"point": REAL, "the portfolio": REAL}, np.add, precise=precise)
         points = np.arange(self.losses.size)
         return function(points, self._index.reshape(*self.shape, 1), log=log, dps=dps)
@@ -147,7 +154,7 @@ class Portfolio:
         function = Function(
             {**arguments, "the portfolio": REAL},
             partial(self._in_doubles, name, masses),
-            precise=partial(self._precisely, name, dps, workers),
+            precise=partial(self._precisely, name, dps),
             cost=200,
             explain=_explain_tranche if name == "tranche_loss" else None,
         )
@@ -161,7 +168,7 @@ class Portfolio:
             result[index == i] = getattr(measures, name)(*(x[index == i] for x in arguments))
         return result
 
-    def _precisely(self, name: str, dps: int | None, workers: int | None, *point: Any) -> Any:
+    def _precisely(self, name: str, dps: int | None, *point: Any) -> Any:
         member = self._members[int(point[-1])]
         masses = member.masses(1) if dps is None else member.precise(dps + _GUARD_DIGITS)
         return getattr(PreciseMeasures(masses, self._lattice.unit, dps), name)(*point[:-1])

@@ -59,16 +59,21 @@ class PreciseEvent:
         q, p = self._model.conditionals(Point(self.r, self.p), v)
         return mpf(p), mpf(q)
 
-    def given_value(self, v: mpf) -> mpf:
-        """p(v), for v itself."""
+    def given_value(self, v: mpf) -> Pair:
+        """The same for v itself."""
         if self._normal and 0 < v < 1:
-            return self.at(score(v, 1 - v))[0]
-        return self.given(Point(v, 1 - v))[0]
+            return self.at(score(v, 1 - v))
+        return self.given(Point(v, 1 - v))
 
     def logit(self, x: np.ndarray) -> np.ndarray:
         """The logits at an array of scores, as doubles."""
         pairs = (self.at(mpf(score)) for score in x.flat)
         return np.reshape([float(mpmath.log(p) - mpmath.log(q)) for p, q in pairs], x.shape)
+
+    def end_logits(self) -> np.ndarray:
+        """The logits at v = 0 and 1, as doubles."""
+        pairs = (self.given_value(mpf(v)) for v in (0, 1))
+        return np.array([float(mpmath.log(p) - mpmath.log(q)) for p, q in pairs])
 
     def jumps(self) -> list[mpf]:
         """The scores at which p(v) is known not to be smooth."""
@@ -235,8 +240,8 @@ class PreciseSum:
             both = self._integral(Form.SINGLE, kind, [k], 2)
             return (both - min(event.p, event.r) ** 2) / (event.p * event.r)
 
-    def tied_limit(self, zeta: mpf, ends: Sequence[bool]) -> mpf:
-        """The limit of λ_U when p(v) only reaches zeta, as v goes to 1 (True) or 0 (False).
+    def tied_limit(self, zeta: mpf, ends: Sequence[int]) -> mpf:
+        """The limit of λ_U when p(v) only reaches zeta, as v goes to any of `ends`.
 
         It depends on the exponent g with which P(p(V) > zeta - e) falls, as e^g.
         """
@@ -250,7 +255,7 @@ class PreciseSum:
         except PrecisionError:
             return mpf(2) ** -min(self._approach(True, end, shallow) for end in ends)
 
-    def _approach(self, certain: bool, upper: bool, depth: mpf) -> mpf:
+    def _approach(self, certain: bool, upper: int, depth: mpf) -> mpf:
         """The exponent, from points at exp(-depth) and nearer to one end."""
         with mp.workprec((4 if certain else 16) * mp.prec):
             event = self.events.precise(self.index)

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import _core
 from ..copulas._point import Point
 from . import _counts, _mixing
 from ._events import Events
 
-_SCORES = np.sinh(np.linspace(-1, 1, 65) * np.arcsinh(38.5 / 2)) * 2
+_SCORES = _mixing.score_grid(65, 2)
 _ZOOM = np.linspace(-1, 1, 9)
 _TIE = 8e-15  # logits closer than this, relatively, differ only by rounding
 
@@ -62,19 +63,13 @@ def limit(events: Events, index: np.ndarray, _: np.ndarray, zeta: np.ndarray) ->
     return np.where(tied(top, level), np.nan, np.where(top > level, 0, -np.inf))
 
 
-def tied_ends(events: Events, index: int, zeta: float) -> list[bool]:
-    """The ends, True for v = 1, at which p(v) tends to zeta."""
-    ends = highest(events, np.array([index])).ends[0]
-    return [bool(end) for end in np.flatnonzero(tied(ends, Point.of(zeta).logit))]
-
-
 def log_correlation(events: Events, index: np.ndarray, _: np.ndarray) -> np.ndarray:
     """The logarithm of the variance of p(v) over p (1 - p); NaN where doubles cannot give it."""
     level, two = events.threshold.map(lambda x: x[index]), np.full(index.size, 2.0)
     log_small = np.minimum(level.log_p, level.log_q)
     both = _counts.log_mass(events, index, two, np.where(level.q < level.p, two, 0))
     excess = both - 2 * log_small
-    result = both + np.log(-np.expm1(-excess)) - (level.log_p + level.log_q)
+    result = both + _core.vector_log(-_core.vector_expm1(-excess)) - (level.log_p + level.log_q)
     for i in np.flatnonzero(~(excess > -0.02 * log_small)):
         result[i] = _log_weak_correlation(events, index[i : i + 1], -level.logit[i])
     return np.minimum(result, 0)
@@ -82,18 +77,18 @@ def log_correlation(events: Events, index: np.ndarray, _: np.ndarray) -> np.ndar
 
 def _log_weak_correlation(events: Events, index: np.ndarray, centre: float) -> float:
     """Integrate (p(v) - p)² itself, where subtracting p² would cancel."""
-    sign, odds = (1 if centre < 0 else -1), np.exp(-abs(centre))
+    sign, odds = (1 if centre < 0 else -1), _core.vector_exp(-abs(centre))
 
     def panels(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         x, log_density = _mixing.nodes(left, right)
         shift = np.minimum(sign * (events.logit(x, index) - centre), 700)
-        relative = np.expm1(shift) / (1 + odds * np.exp(shift))
-        return _mixing.sum_logs((2 * np.log(np.abs(relative)) + log_density)[..., None])
+        relative = _core.vector_expm1(shift) / (1 + odds * _core.vector_exp(shift))
+        return _mixing.sum_logs((2 * _core.vector_log(np.abs(relative)) + log_density)[..., None])
 
     edges = _mixing.first_edges(events, index)
     rough = np.logaddexp.reduce(panels(edges[:-1], edges[1:])[0])
     # The rounding of the logits must be small beside their spread.
-    if not np.exp(rough / 2) > 3e-4 * max(1, abs(centre)):
+    if not _core.vector_exp(rough / 2) > 3e-4 * max(1, abs(centre)):
         return np.nan
     total = _mixing.integrate(panels, edges, 1, 4e-13, log=True)
     return np.nan if total is None else total[0] - abs(centre)
