@@ -86,9 +86,15 @@ INLINE vec frank_scale(vec t, vec theta)
     return where(lt(theta * t, 0x1p-60), t, -vexpm1(-theta * t) / theta);
 }
 
-/* The logit is theta (v - r) + log((1 - exp(-theta p)) / (1 - exp(-theta r))), with p = 1 - r.
-   A negative theta reflects v. */
-INLINE vec frank_event_logit(vec x, vec p, vec r, vec theta)
+/* log((1 - exp(-|theta| p)) / (1 - exp(-|theta| r))), with p = 1 - r. */
+INLINE vec frank_event_offset(vec p, vec r, vec theta)
+{
+    vec size = vabs(theta);
+    return dd_subtract(precise_log(frank_scale(p, size)), precise_log(frank_scale(r, size))).hi;
+}
+
+/* The logit is theta (v - r) + offset. A negative theta reflects v. */
+INLINE vec frank_event_logit(vec x, vec p, vec r, vec theta, vec offset)
 {
     mask upper = gt(where(lt(theta, 0), -x, x), 0);
     vec size = vabs(theta), tail = scaled_value((scaled){mills(vabs(x)), half_square(dd_of(x))});
@@ -98,8 +104,7 @@ INLINE vec frank_event_logit(vec x, vec p, vec r, vec theta)
     dd gap = dd_subtract(level, dd_of(tail));
     gap = dd_where(upper, gap, dd_negate(gap));
 
-    dd offset = dd_subtract(precise_log(frank_scale(p, size)), precise_log(frank_scale(r, size)));
-    vec logit = dd_add(dd_scale(gap, size), offset).hi;
+    vec logit = vfma(gap.hi, size, offset) + gap.lo * size;
     logit = where(eq(size, INF), where(gt(gap.hi, 0), INF, -INF), logit);
     return where(eq(p, 0), -INF, where(eq(r, 0), INF, logit));
 }

@@ -272,7 +272,8 @@ class EventSum:
         >>> fastail.latent.EventSum(fastail.copulas.Frank(7.9), 10, p=0.1).limit([0.5, 0.7])
         array([1., 0.])
         """
-        quantity = Quantity({"zeta": PROBABILITY}, _summaries.limit, _methods.precise_limit)
+        functions = _summaries.limit, _methods.precise_limit
+        quantity = Quantity({"zeta": PROBABILITY}, *functions, integrated=False)
         valid = self._uncertain(errors, "λ_U")
         return self._evaluate(quantity, (zeta,), (log, dps, workers, errors, out), valid, 2000)
 
@@ -288,7 +289,7 @@ class EventSum:
         0.546357763329
         """
         functions = _methods.event_probability, _methods.precise_event_probability
-        quantity = Quantity({"v": PROBABILITY}, *functions)
+        quantity = Quantity({"v": PROBABILITY}, *functions, integrated=False)
         return self._evaluate(quantity, (v,), (log, dps, workers, errors, out), cost=200)
 
     def event_correlation(

@@ -10,14 +10,20 @@ import numpy as np
 
 from .. import _core
 from .._conventions import PROBABILITY, Numbers, one_of, to_double
-from ..copulas import Copula, Frank, Gumbel, Normal
+from ..copulas import Copula, Frank, Gumbel, Mixture, Normal
+from ..copulas._formula import is_traceable
 from ..copulas._parameters import checked
 from ..copulas._point import Point
+from ..copulas._rotated import Rotated
 
 if TYPE_CHECKING:
     from ._precise import PreciseEvent
 
 _HARMLESS = 2e-14  # rounding of a parameter, relative to its distance from 0 and from ±1
+_LAST_SCORES = np.array([[7.0, 7.9]])  # beyond which v has hardly a digit of 1 - v left
+
+MOST_SHAKE = 1e-10
+"""How far a result may move, relatively, when `Events.shaken` replaces the events."""
 
 
 def check_copula(copula: Any) -> Copula:
@@ -41,6 +47,15 @@ def read_level(p: Numbers, r: Numbers, errors: str) -> tuple[str, Any]:
     """Return which of `p` and `r` was given, and its checked value."""
     name, value = one_of(p=p, r=r)
     return name, checked(name, PROBABILITY, value, errors)
+
+
+def _doubles_only(copula: Any) -> bool:
+    """Whether any part of a copula is a user's function that sees u and v only as doubles."""
+    if isinstance(copula, Mixture):
+        return any(map(_doubles_only, copula.copulas))
+    if isinstance(copula, Rotated):
+        return _doubles_only(copula.base)
+    return type(copula)._log_conditionals is Copula._log_conditionals and not is_traceable(copula)
 
 
 def score_point(x: np.ndarray) -> Point:
@@ -149,14 +164,15 @@ class Events:
             values = np.full(self.shape, values, values.dtype)
         return values.ravel()
 
-    def _fused(self, copula: Any, square: Any) -> tuple[Any, list[np.ndarray]]:
-        """The vector kernel that gives the logit, if the family has one, and its arguments."""
+    def _fused(self, copula: Any, square: Any) -> tuple[str, list[np.ndarray]]:
+        """The name of the family's kernel for the logit, if it has one, and its arguments."""
         if type(copula) is Gumbel:
-            return _core.gumbel_event_logit, [-self.threshold.log_p, self.flatten(copula.theta)]
+            return "gumbel_event_logit", [-self.threshold.log_p, self.flatten(copula.theta)]
         if type(copula) is Frank:
-            return _core.frank_event_logit, [self.p, self.r, self.flatten(copula.theta)]
+            arguments = [self.p, self.r, self.flatten(copula.theta)]
+            return "frank_event_logit", [*arguments, _core.frank_event_offset(*arguments)]
         if type(copula) is not Normal:
-            return None, []
+            return "", []
         smaller, sign = np.minimum(self.p, self.r), np.where(self.p < self.r, 1, -1)
         quantile = [sign * _core.normal_ppf(smaller), sign * _core.normal_ppf_low(smaller)]
         rho, low = self.flatten(copula.rho), self.flatten(_remainders(copula._values()[0]))
@@ -164,7 +180,7 @@ class Events:
             low = _core.root_remainder(rho, self.flatten(to_double(square)))
             low += self.flatten(_remainders(square)) / np.maximum(2 * rho, 1e-300)
         self.beyond_doubles |= np.isnan(low) | ((np.abs(rho) == 1) & (low != 0))
-        return _core.normal_event_logit, [*quantile, rho, low]
+        return "normal_event_logit", [*quantile, rho, low]
 
     def log_probabilities(self, v: Point, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return log(1 - p(v)) and log p(v) for the events at `index`, which broadcasts with v."""
@@ -174,7 +190,7 @@ class Events:
         """The logit of p(v) at the scores x, whose last axis but one is that of `index`."""
         index = index[:, None]
         if self._kernel:
-            return self._kernel(x, *[argument[index] for argument in self._arguments])
+            return getattr(_core, self._kernel)(x, *[values[index] for values in self._arguments])
         log_q, log_p = self.log_probabilities(score_point(x), index)
         with np.errstate(invalid="ignore"):
             logit = log_p - log_q
@@ -189,9 +205,33 @@ class Events:
             row[:] = np.where(v.log_p < v.log_q, lower, -lower)
         return scores
 
+    def shaken(self) -> Events | None:
+        """A rival version of these events, if their copula sees only doubles."""
+        return _Shaken(self) if _doubles_only(self.copula) else None
+
     def precise(self, index: int) -> PreciseEvent:
         """One event in mpmath, at the working precision."""
         from ._precise import PreciseEvent
 
         square = None if self._square is None else self._square.item(index)
         return PreciseEvent(self.copula._take(index), self._name, self._level.item(index), square)
+
+
+class _Shaken(Events):
+    """Events with the rounding of u and v, which is severe next to 1, resolved another way.
+
+    The threshold moves by one double, and p(v) is extrapolated where v would round to 1.
+    """
+
+    def __init__(self, events: Events) -> None:
+        self.__dict__.update(events.__dict__)
+        inside = (self.p > 0) & (self.r > 0)
+        self.threshold = Point.of(np.where(inside, np.nextafter(self.r, 0), self.r))
+
+    def shaken(self) -> None:
+        return None
+
+    def logit(self, x: np.ndarray, index: np.ndarray) -> np.ndarray:
+        slope = np.diff(super().logit(_LAST_SCORES, index)) / np.diff(_LAST_SCORES)
+        inside = np.minimum(x, _LAST_SCORES.max())
+        return super().logit(inside, index) + (x - inside) * np.nan_to_num(slope, False, 0, 0, 0)

@@ -61,7 +61,7 @@ def fit_lattice(exposure: np.ndarray, unit: Any) -> Lattice:
         )
     largest = amounts.max(initial=0)
     if unit is None and largest > 0:
-        count = _divisions(np.unique(amounts) / largest)
+        count = _divisions(np.maximum(np.unique(amounts[amounts > 0]) / largest, 1e-300))
         if count is not None:
             unit = _as_written(exposure.flat[amounts.argmax()]) / count
     elif unit is None:

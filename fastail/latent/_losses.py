@@ -7,7 +7,7 @@ import numpy as np
 from .. import _core
 from .._conventions import run_tasks
 from . import _mixing, _recursion
-from ._events import Events
+from ._events import MOST_SHAKE, Events
 
 _TOLERANCE = 2e-13  # on each panel, for up to a thousand names
 _CELLS_PER_TASK = 200_000  # names times points, summed over panels: a few milliseconds
@@ -38,11 +38,19 @@ class Losses:
             if not self._events.beyond_doubles[self._names].any():
                 with np.errstate(all="ignore"):
                     found = self._logarithms(workers) if log else self._values(workers)
+                    if found is not None and not self._survives_shaking(found, workers, log):
+                        found = None
             if found is None:
                 found = self._by_mpmath(log)
             self._known[key] = np.full(self._points, -np.inf if log else 0.0)
             self._known[key][: self._size] = np.minimum(found[: self._size], 0 if log else 1)
         return self._known[key]
+
+    def _survives_shaking(self, found: np.ndarray, workers: int | None, log: bool) -> bool:
+        if (shaken := self._events.shaken()) is None:
+            return True
+        rival = Losses(shaken, self._names, self._steps, self._size).masses(workers, log)
+        return np.allclose(found, rival, MOST_SHAKE, MOST_SHAKE if log else 1e-300)
 
     def _in_tasks(self, evaluate: Any, workers: int | None, per_task: int) -> _mixing.Panels:
         def panels(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

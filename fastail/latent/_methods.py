@@ -12,7 +12,7 @@ from .. import _core
 from .._conventions import REAL, Domain, Function
 from ..copulas._point import Point
 from . import _counts, _summaries
-from ._events import Events
+from ._events import MOST_SHAKE, Events
 
 if TYPE_CHECKING:
     from ._precise import PreciseSum
@@ -32,6 +32,8 @@ class Quantity(NamedTuple):
     """``precise(PreciseSum, *arguments)``, in mpmath."""
     logarithmic: bool = True
     """Whether `doubles` gives the logarithm."""
+    integrated: bool = True
+    """Whether it is an integral over the latent variable."""
 
 
 class Method:
@@ -41,6 +43,7 @@ class Method:
 
     def __init__(self, quantity: Quantity, events: Events, n: np.ndarray) -> None:
         self._quantity, self._events, self._n = quantity, events, n
+        self._shaken = events.shaken() if quantity.integrated else None
         self._last: PreciseSum | None = None
 
     def function(self, cost: float) -> Function:
@@ -65,6 +68,10 @@ class Method:
         *arguments, places = (np.full(shape, x).ravel() for x in arrays)
         index = places.astype(np.intp)
         result = self._quantity.doubles(self._events, index, self._n[index], *arguments)
+        if self._shaken:
+            rival = self._quantity.doubles(self._shaken, index, self._n[index], *arguments)
+            allowed = MOST_SHAKE * np.where(result < -700, -result, 1)
+            result[~(np.abs(rival - result) < allowed) & (rival != result)] = np.nan
         if self._quantity.logarithmic and not log:
             result = _core.vector_exp(result)
         for i in np.flatnonzero(np.isnan(result) | self._events.beyond_doubles[index]):

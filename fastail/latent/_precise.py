@@ -89,8 +89,8 @@ def _twin(copula: Copula) -> Any:
         return copula._mp()
     except ValueError as error:
         raise PrecisionError(
-            f"this sum needs more digits than the copula gives. {error}; or, for doubles, "
-            "give it accurate conditional_cdf and conditional_sf methods"
+            f"this sum needs more digits than the copula gives. {error}. Away from the far tails, "
+            "an accurate conditional_cdf method is enough"
         ) from None
 
 
@@ -137,10 +137,14 @@ class PreciseSum:
         if intervals is None:
             raise PrecisionError("the integrand over the latent variable could not be located")
         # A jump may lie a few doubles from where the doubles saw it.
-        lows, highs = ({x[side] for x in intervals} for side in (0, 1))
-        margins = [(x - _blur(x), x) for x in lows - highs]
-        margins += [(x, x + _blur(x)) for x in highs - lows]
-        return [(low, high) for low, high in intervals + margins if low < high]
+        ends = [-math.inf, *(x for pair in intervals for x in pair), math.inf]
+        for i in range(0, len(ends), 2):
+            before, after = ends[i : i + 2]
+            if i:
+                ends[i] = before = min(before + _blur(before), after)
+            if after < math.inf:
+                ends[i + 1] = max(after - _blur(after), before)
+        return [(a, b) for a, b in zip(ends[1:-1:2], ends[2::2], strict=True) if a < b]
 
     def _integral(self, form: Form, kind: int, counts: Sequence[Any], n: int) -> mpf:
         key = form, kind, tuple(map(float, counts)), n

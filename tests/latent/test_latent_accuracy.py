@@ -11,7 +11,7 @@ from scipy.stats import binom
 
 import fastail
 from fastail import copulas
-from fastail.latent import EventSum, vasicek
+from fastail.latent import EventSum, Portfolio, vasicek
 from fastail.latent._binomial import Kind, log_probability
 
 FAMILIES = {"gumbel": copulas.Gumbel, "bvn": copulas.Normal, "frank": copulas.Frank}
@@ -80,7 +80,7 @@ def test_a_peak_that_fixed_nodes_miss():
 def test_a_uniform_count(n):
     """With p and the asset correlation both 1/2, p(V) is uniform, and so is the count."""
     model, k = vasicek(n, 0.5, 0.5), np.unique(np.floor(np.linspace(0, 1, 24) ** 3 * (n - 1)))
-    tolerance = 1e-13 if n <= 10**6 else 1e-11
+    tolerance = max(1e-13, 1e-16 * n**0.5)
     assert relative_error(model.pmf(k), 1 / (n + 1)).max() < tolerance
     assert relative_error(model.cdf(k), (k + 1) / (n + 1)).max() < tolerance
     assert relative_error(model.sf(k), (n - k) / (n + 1)).max() < tolerance
@@ -164,9 +164,18 @@ def test_users_copulas():
         assert relative_error(found, true).max() < 1e-12
 
 
-def test_a_copula_that_lacks_the_digits_raises():
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: EventSum(OpaqueNormal(), 1000, p=1e-8).sf(500),  # v rounds to 1
+        lambda: EventSum(OpaqueNormal(), 10**6, p=0.01).sf(999_999),
+        lambda: EventSum(OpaqueNormal(), 10**9, p=1e-8).cdf(0),  # so does the threshold
+        lambda: Portfolio(OpaqueNormal(), [1e-9, 0.1], 1).pmf(),
+    ],
+)
+def test_a_copula_that_lacks_the_digits_raises(call):
     with pytest.raises(fastail.PrecisionError, match="more digits than the copula gives"):
-        EventSum(OpaqueNormal(), 1000, p=1e-8).sf(500)
+        call()
 
 
 def test_event_correlation():
