@@ -17,8 +17,8 @@ def random_sums(family, n, count):
 
 
 class Grid:
-    params = [list(PARAMETERS), [100, 10**6]]
-    param_names = ["copula", "n"]
+    params = (list(PARAMETERS), [100, 10**6])
+    param_names = ("copula", "n")
 
     def setup(self, family, n):
         self.model, self.zeta = random_sums(family, n, 500)
@@ -41,8 +41,8 @@ class Grid:
 
 
 class OneModel:
-    params = [[100, 10_000, 200_000]]
-    param_names = ["n"]
+    params = ([100, 10_000, 200_000],)
+    param_names = ("n",)
 
     def setup(self, n):
         self.model, self.k = fastail.latent.vasicek(n, 0.01, 0.2), np.arange(n + 1)
@@ -58,8 +58,8 @@ class OneModel:
 
 
 class Portfolios:
-    params = [[25, 125, 625]]
-    param_names = ["names"]
+    params = ([25, 125, 625],)
+    param_names = ("names",)
 
     def setup(self, names):
         rng = np.random.default_rng(0)
@@ -81,8 +81,8 @@ class Memory:
 
 
 class Errors:
-    params = [list(PARAMETERS)]
-    param_names = ["copula"]
+    params = (list(PARAMETERS),)
+    param_names = ("copula",)
     unit = "error of the logarithm"
 
     def setup(self, family):

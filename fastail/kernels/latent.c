@@ -80,17 +80,30 @@ INLINE vec gumbel_event_logit(vec x, vec u, vec theta)
     return where(eq(u, 0), -INF, where(eq(u, INF), INF, logit));
 }
 
-/* (1 - exp(-theta t)) / theta. */
-INLINE vec frank_scale(vec t, vec theta)
+/* A probability with all its digits, which only the smaller of it and its complement has. */
+INLINE dd exact_probability(vec p, vec complement)
 {
-    return where(lt(theta * t, 0x1p-60), t, -vexpm1(-theta * t) / theta);
+    return dd_where(lt(complement, p), exact_sum(splat(1), -complement), dd_of(p));
+}
+
+/* log((1 - exp(-theta t)) / theta). With s = theta t, a small s makes it
+   log t - s / 2 + log(sinh(s / 2) / (s / 2)), whose series takes every other 1 / n!. */
+OUTLINE dd frank_log_scale(dd t, vec theta)
+{
+    dd s = dd_scale(t, theta);
+    vec square = 0.25 * s.hi * s.hi, excess = splat(0);
+    for (int n = COUNT(CURVATURE_SERIES) - 2; n > 0; n -= 2)
+        excess = (excess + splat(CURVATURE_SERIES[n])) * square;
+    dd small = dd_add(dd_subtract(dd_log(t), dd_halve(s)), dd_of(vlog1p(excess)));
+    dd large = dd_log(exact_sum(splat(1), -dd_exp(dd_negate(s))));
+    return dd_where(lt(s.hi, 2), small, dd_subtract(large, precise_log(theta)));
 }
 
 /* log((1 - exp(-|theta| p)) / (1 - exp(-|theta| r))), with p = 1 - r. */
 INLINE vec frank_event_offset(vec p, vec r, vec theta)
 {
-    vec size = vabs(theta);
-    return dd_subtract(precise_log(frank_scale(p, size)), precise_log(frank_scale(r, size))).hi;
+    dd above = frank_log_scale(exact_probability(p, r), vabs(theta));
+    return dd_subtract(above, frank_log_scale(exact_probability(r, p), vabs(theta))).hi;
 }
 
 /* The logit is theta (v - r) + offset. A negative theta reflects v. */
@@ -98,9 +111,7 @@ INLINE vec frank_event_logit(vec x, vec p, vec r, vec theta, vec offset)
 {
     mask upper = gt(where(lt(theta, 0), -x, x), 0);
     vec size = vabs(theta), tail = scaled_value((scaled){mills(vabs(x)), half_square(dd_of(x))});
-    /* Only the smaller of p and r has all its digits. */
-    vec own = where(upper, p, r), other = where(upper, r, p);
-    dd level = dd_where(lt(other, own), exact_sum(splat(1), -other), dd_of(own));
+    dd level = exact_probability(where(upper, p, r), where(upper, r, p));
     dd gap = dd_subtract(level, dd_of(tail));
     gap = dd_where(upper, gap, dd_negate(gap));
 
