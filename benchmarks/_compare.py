@@ -1,7 +1,7 @@
 """Compares two commits with ``asv continuous``, and exits with 1 if the newer one is worse.
 
-Among hundreds of timings a few always differ by chance. So those that look worse are measured
-again, and only one that is worse in every attempt counts.
+Among hundreds of timings a few always differ by chance. So those that look worse, even within
+their noise, are measured further, and the verdict rests on all their samples together.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import sys
 
 ATTEMPTS = 3
 WORSE = {"+", "!"}  # asv's marks for a larger value and for a new failure
+MORE_SAMPLES = ["--append-samples", "--attribute=rounds=4"]
 ASV = [sys.executable, "-m", "asv"]
 
 
@@ -24,18 +25,24 @@ def parse_table(text):
     return {name.rstrip(" |"): tuple(cells) for *cells, name in rows if cells[0] != "Change"}
 
 
-def measure(commits, patterns, factor):
+def measure(commits, patterns, factor, sampling):
     """The rows of the benchmarks that match one of the patterns."""
     selection = [f"--bench={pattern}" for pattern in patterns]
     options = [f"--factor={factor}", *commits]
     # Its exit status does not tell a regression from a benchmark that the base is too old for.
-    subprocess.run([*ASV, "continuous", "--interleave-rounds", *selection, *options])
+    subprocess.run([*ASV, "continuous", "--interleave-rounds", *sampling, *selection, *options])
     table = subprocess.run([*ASV, "compare", *options], stdout=subprocess.PIPE, text=True).stdout
     return {
         name: row
         for name, row in parse_table(table).items()
         if any(re.search(pattern, name) for pattern in patterns)
     }
+
+
+def looks_worse(row):
+    mark, _, _, ratio = row
+    # asv puts ~ before a ratio that is beyond the factor but may be noise.
+    return mark in WORSE or (ratio.startswith("~") and float(ratio[1:]) > 1)
 
 
 def resolve(commit):
@@ -62,17 +69,21 @@ def main():
     patterns = [arguments.bench]
     for attempt in range(ATTEMPTS):
         if attempt:
-            print(f"\nMeasuring again the {len(patterns)} that looked worse.", flush=True)
-        rows = measure(commits, patterns, arguments.factor)
+            print(f"\nTaking more samples of the {len(patterns)} that look worse.", flush=True)
+        rows = measure(commits, patterns, arguments.factor, MORE_SAMPLES if attempt else [])
         if all(old in ("failed", "n/a") or new == "n/a" for _, old, new, _ in rows.values()):
             return "Nothing was compared: no benchmark matches, or none runs at the base."
-        worse = {name: row for name, row in rows.items() if row[0] in WORSE}
-        if not worse:
-            return print(f"\nNo regression against {arguments.base}.")
-        patterns = [f"^{re.escape(name)}$" for name in worse]
+        patterns = [f"^{re.escape(name)}$" for name, row in rows.items() if looks_worse(row)]
+        if not patterns:
+            break
 
-    lines = [f"  {name}: {before} -> {after}" for name, (_, before, after, _) in worse.items()]
-    return "\n".join([f"\nWorse than at {arguments.base} in all {ATTEMPTS} attempts:", *lines])
+    worse = [
+        f"  {name}: {old} -> {new}" for name, (mark, old, new, _) in rows.items() if mark in WORSE
+    ]
+    if worse:
+        return "\n".join([f"\nWorse than at {arguments.base}:", *worse])
+    unsure = f" Too noisy to tell: {len(patterns)}." if patterns else ""
+    return print(f"\nNo regression against {arguments.base}.{unsure}")
 
 
 if __name__ == "__main__":
