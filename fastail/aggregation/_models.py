@@ -56,7 +56,14 @@ _SUM_CORRELATION = Function(
 
 
 def sum_correlation(
-    n: Numbers, covariance: Numbers, variance: Numbers = 1, **options: Any
+    n: Numbers,
+    covariance: Numbers,
+    variance: Numbers = 1,
+    *,
+    dps: int | None = None,
+    workers: int | None = None,
+    errors: str = "raise",
+    out: Any = None,
 ) -> Result:
     """Return the correlation of two disjoint sums of n variables each.
 
@@ -69,15 +76,17 @@ def sum_correlation(
         It lies in ``[-variance / (2n - 1), variance]``.
     variance : array_like
         The average variance. With the default, `covariance` is a correlation.
-    **options
-        The library's usual `dps`, `workers`, `errors` and `out`.
+    dps, workers, errors, out
+        As for every function of the package.
 
     Examples
     --------
     >>> fastail.aggregation.sum_correlation([1, 100, 500], 0.04).round(3)
     array([0.04 , 0.806, 0.954])
     """
-    return _SUM_CORRELATION(n, covariance, variance, **options)
+    return _SUM_CORRELATION(
+        n, covariance, variance, dps=dps, workers=workers, errors=errors, out=out
+    )
 
 
 def tail_dependence_bound(

@@ -64,8 +64,8 @@ class ParetoSum:
 
     Each loss is Pareto (Lomax), with survival function ``(scale / (scale + x)) ** shape``.
     Methods without ``joint`` in their name describe one sum. Parameters broadcast with each other
-    and with every argument. ``**options`` stands for the library's usual `dps`, `workers`,
-    `errors` and `out`, and `log` for all but `ppf`.
+    and with every argument. `log`, `dps`, `workers`, `errors` and `out` are as for every
+    function of the package.
 
     Parameters
     ----------
@@ -93,15 +93,62 @@ class ParetoSum:
     def __repr__(self) -> str:
         return f"ParetoSum(shape={self.shape!r}, n={self.n!r}, scale={self.scale!r})"
 
-    def pdf(self, x: Numbers, **options: Any) -> Result:
+    def pdf(
+        self,
+        x: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: str = "raise",
+        out: Any = None,
+    ) -> Result:
         """Return the density of one sum."""
-        return _PDF(self.shape, self.n, self.scale, x, **options)
+        return _PDF(
+            self.shape,
+            self.n,
+            self.scale,
+            x,
+            log=log,
+            dps=dps,
+            workers=workers,
+            errors=errors,
+            out=out,
+        )
 
-    def cdf(self, x: Numbers, **options: Any) -> Result:
+    def cdf(
+        self,
+        x: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: str = "raise",
+        out: Any = None,
+    ) -> Result:
         """Return P(S <= x)."""
-        return _CDF(self.shape, self.n, self.scale, x, **options)
+        return _CDF(
+            self.shape,
+            self.n,
+            self.scale,
+            x,
+            log=log,
+            dps=dps,
+            workers=workers,
+            errors=errors,
+            out=out,
+        )
 
-    def sf(self, x: Numbers, **options: Any) -> Result:
+    def sf(
+        self,
+        x: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: str = "raise",
+        out: Any = None,
+    ) -> Result:
         """Return P(S > x).
 
         Examples
@@ -109,15 +156,63 @@ class ParetoSum:
         >>> fastail.pareto.ParetoSum(2, 1).sf(1e200, log=True)
         -921.034037197618
         """
-        return _SF(self.shape, self.n, self.scale, x, **options)
+        return _SF(
+            self.shape,
+            self.n,
+            self.scale,
+            x,
+            log=log,
+            dps=dps,
+            workers=workers,
+            errors=errors,
+            out=out,
+        )
 
-    def joint_cdf(self, x: Numbers, **options: Any) -> Result:
+    def joint_cdf(
+        self,
+        x: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: str = "raise",
+        out: Any = None,
+    ) -> Result:
         """Return P(S1 <= x, S2 <= x)."""
-        return _JOINT_CDF(self.shape, self.n, self.scale, x, **options)
+        return _JOINT_CDF(
+            self.shape,
+            self.n,
+            self.scale,
+            x,
+            log=log,
+            dps=dps,
+            workers=workers,
+            errors=errors,
+            out=out,
+        )
 
-    def joint_sf(self, x: Numbers, **options: Any) -> Result:
+    def joint_sf(
+        self,
+        x: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: str = "raise",
+        out: Any = None,
+    ) -> Result:
         """Return P(S1 > x, S2 > x)."""
-        return _JOINT_SF(self.shape, self.n, self.scale, x, **options)
+        return _JOINT_SF(
+            self.shape,
+            self.n,
+            self.scale,
+            x,
+            log=log,
+            dps=dps,
+            workers=workers,
+            errors=errors,
+            out=out,
+        )
 
     def ppf(
         self,
@@ -125,7 +220,10 @@ class ParetoSum:
         *,
         q: Numbers | None = None,
         log_q: Numbers | None = None,
-        **options: Any,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: str = "raise",
+        out: Any = None,
     ) -> Result:
         """Return the quantile at `level`, or with probability `q` or ``exp(log_q)`` above it.
 
@@ -135,7 +233,9 @@ class ParetoSum:
         99.0
         """
         name, value = one_of(level=level, q=q, log_q=log_q)
-        return _QUANTILES[name](self.shape, self.n, self.scale, value, **options)
+        return _QUANTILES[name](
+            self.shape, self.n, self.scale, value, dps=dps, workers=workers, errors=errors, out=out
+        )
 
     def tail_dependence(
         self,
@@ -144,7 +244,11 @@ class ParetoSum:
         q: Numbers | None = None,
         log_q: Numbers | None = None,
         tail: str = "upper",
-        **options: Any,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: str = "raise",
+        out: Any = None,
     ) -> Result:
         """Return the probability that one sum is in a tail, given that the other is.
 
@@ -164,7 +268,19 @@ class ParetoSum:
         if np.ndim(self.scale):
             shape = np.broadcast_arrays(shape, self.scale)[0]
         function = _TAILS[check_tail(tail)]
-        return function(shape, self.n, t=t, q=q, log_q=log_q, tail=tail, **options)
+        return function(
+            shape,
+            self.n,
+            t=t,
+            q=q,
+            log_q=log_q,
+            tail=tail,
+            log=log,
+            dps=dps,
+            workers=workers,
+            errors=errors,
+            out=out,
+        )
 
     def tail_indices(self, tail: str = "upper") -> TailIndices:
         """Return the limits (lam, chi, kappa) of the two sums' copula.

@@ -15,7 +15,9 @@ from fastail import _panels
 from fastail._panels import Floats, Indices, Integral, Integrand
 from fastail.copulas import Copula
 from fastail.copulas._point import Point
+from fastail.risk._joint import log_quadrant
 from fastail.risk._margin import Margin
+from fastail.risk._turns import turning_points
 
 # A tail whose index is this close to the order of a moment counts as having no such moment.
 _CRITICAL = 1e-9
@@ -41,29 +43,7 @@ class Sum:
     def __init__(self, copula: Copula, x: Margin, y: Margin, tolerance: float) -> None:
         self.copula, self.x, self.y, self.tolerance = copula, x, y, tolerance
         self._may_cancel = any(max(a.upper_index, b.lower_index) < 2.5 for a, b in ((x, y), (y, x)))
-        self._turns = self._turning_points()
-
-    def _turning_points(self) -> Point:
-        """Find the v at which the sum would peak or dip if U were 1 - V.
-
-        Near that extreme of dependence, Z passes a level only on a narrow range around them.
-        """
-
-        def total(logit: Floats) -> Floats:
-            v = Point.from_logit(logit)
-            return self.x.quantile(v.flipped()) + self.y.quantile(v)
-
-        grid = np.linspace(-16, 16, 129)
-        values = total(grid)
-        rise = np.diff(values)
-        turns = np.flatnonzero((rise[:-1] > 0) != (rise[1:] > 0)) + 1
-        turns = turns[np.argsort(values[turns])]
-        turns = np.union1d(turns[:3], turns[-3:])
-        logit, sign = grid[turns], np.where(rise[turns - 1] > 0, 1, -1)[:, None]
-        for width in 0.25 / 32.0 ** np.arange(5 if turns.size else 0):
-            trial = logit[:, None] + width * np.linspace(-1, 1, 65)
-            logit = trial[np.arange(len(turns)), np.argmax(sign * total(trial), axis=1)]
-        return Point.from_logit(logit)
+        self._turns = turning_points(copula, x, y)
 
     def lacks_moment(self, order: int) -> bool:
         """Tell whether one upper tail has no such moment, and the other loss cannot offset it."""
@@ -75,16 +55,18 @@ class Sum:
     def _tail_ratio(self, z: float, upper: bool, target: float) -> Integral:
         """Return P(Z > z), or P(Z <= z), over `target`."""
         x, y, log_target = self.x, self.y, np.log(target)
+        copula = self.copula
+        conditionals = copula._rough_conditionals if target > 5e-4 else copula._log_conditionals
 
         def integrand(logit: Floats, _: Indices) -> Floats:
             v = Point.from_logit(logit)
-            given = self.copula._log_conditionals(x.level(z - y.quantile(v)), v)[int(upper)]
+            given = conditionals(x.level(z - y.quantile(v)), v)[int(upper)]
             return np.exp(given + v.log_p + v.log_q - log_target)
 
         reach = 32 - log_target
-        marks = y.level(z - np.array([x.low, x.centre, x.high])).logit
+        marks = y.level(np.append(z - np.array([x.low, x.centre, x.high]), self._turns[1])).logit
         even = np.arange(-reach, reach, 8).round()
-        edges = np.concatenate([marks, self._turns.logit, even, [-3, -1, 1, 3, reach]])
+        edges = np.concatenate([marks, even, [-3, -1, 1, 3, reach]])
         edges = np.sort(np.clip(edges[~np.isnan(edges)], -reach, reach))
         goal = 0.1 * self.tolerance
         return _panels.integrate(integrand, edges[None], rtol=goal, atol=goal, parts=8, limit=1000)
@@ -134,7 +116,7 @@ class Sum:
         There that margin's variable is the one to trust: the other's may be 1e100 times as large.
         """
         own, other = (self.y, self.x) if swap else (self.x, self.y)
-        turns = own.quantile(self._turns if swap else self._turns.flipped())
+        turns = self._turns[int(swap)]
         scale = own.width
         floor = np.log(1e-3 * atol)
 
@@ -148,7 +130,8 @@ class Sum:
             bound = np.minimum(a.log_q, b.log_q)
             live = bound + weight > floor
             a, b = (point.map(lambda part: part[live]) for point in (a, b))
-            log = self.copula._logsf(b, a) if swap else self.copula._logsf(a, b)
+            u, v = (b, a) if swap else (a, b)
+            log = log_quadrant(self.copula, u, v, 0.03 * atol * np.exp(-weight[live]))
             if self._may_cancel:
                 # A loss that offsets the other exactly leaves only the rounding of their tails.
                 offset = (np.maximum(a.q, b.q) > 0.999) & (log < bound[live] - 25)

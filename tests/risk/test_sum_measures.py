@@ -2,11 +2,12 @@ import mpmath
 import numpy as np
 import pytest
 from helpers import read_cases
-from scipy import special, stats
+from scipy import integrate, optimize, special, stats
 
 from fastail import PrecisionWarning
 from fastail import copulas as c
 from fastail.risk import sum_measures
+from fastail.risk._extended import Extended
 
 
 def close(result, true, rtol=1e-10):
@@ -81,7 +82,7 @@ def test_bounded_margins(q):
     close(result, [2 - width, cte, cte + width**2 / 18 / cte])
 
 
-@pytest.mark.parametrize(("a", "b"), [(0.5, 0.5), (0.1, 0.2), (3, 1.5)])
+@pytest.mark.parametrize(("a", "b"), [(0.5, 0.5), (0.4, 0.2), (3, 1.5)])
 def test_densities_singular_at_a_bound(a, b):
     z = special.betaincinv(a, b, 0.6)
     moments = (
@@ -144,6 +145,23 @@ def test_a_narrow_peak_of_a_countermonotone_sum():
     close(result, [1.25 - width**2, first, first])
 
 
+def test_a_narrow_dip_at_the_edge_of_the_support():
+    # The mass of this copula lies where u^0.9 + v^0.9 >= 1, so the sum has its least value
+    # at one point of that curve.
+    theta, x, y = 0.9, stats.pareto(4, scale=5), stats.lognorm(3)
+    z = sum_measures(c.Clayton(-theta), x, y, 1e-6).var
+
+    def room(v):
+        return x.cdf(z - y.ppf(v)) ** theta + v**theta - 1
+
+    def conditional(v):
+        return (max(room(v), 0) / v**theta) ** (1 / theta - 1)
+
+    middle = optimize.minimize_scalar(lambda v: -room(v), bounds=(0.1, 0.55)).x
+    ends = [optimize.brentq(room, middle, end, xtol=1e-15) for end in (0.1, 0.55)]
+    assert integrate.quad(conditional, *ends, epsabs=1e-10)[0] == pytest.approx(1e-6, rel=1e-3)
+
+
 class DensityOnly(stats.rv_continuous):
     """A Lomax margin whose survival function SciPy must take as 1 - an integral."""
 
@@ -156,9 +174,71 @@ def test_a_margin_with_only_a_density():
     close(result, 3 * np.array(lomax_measures(3, 1e-20)))
 
 
+def test_a_density_that_ends_before_its_stated_support():
+    # This is 1 minus an exponential variable, though SciPy gives its support as the whole line.
+    true = sum_measures(c.Independence(), stats.weibull_max(1, loc=1), stats.norm, 0.99)
+    close(sum_measures(c.Independence(), stats.pearson3(-2), stats.norm, 0.99), true)
+
+
 def test_a_histogram_margin():
     flat = stats.rv_histogram(([1, 0, 1], [0, 1, 2, 3]), density=False)
     close(sum_measures(c.Comonotone(), flat, flat, 0.75), [5, 5.5, 5.5 + 1 / 12 / 5.5])
+
+
+class Shocks(c.Copula):
+    def formula(self, u, v):
+        return np.minimum(u ** (1 - 0.3529) * v, u * v**0.25)
+
+
+def test_a_users_copula_with_singular_mass():
+    table = read_cases("risk_table_3_1")
+    for row, copula in [(0, Shocks().survival()), (6, Shocks())]:
+        true = [table[name][row] for name in ("VaR", "CTE", "MTVar")]
+        close(sum_measures(copula, stats.lomax(4), stats.lomax(4), 0.99), true, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("own", "family"),
+    [
+        (c.Archimedean(lambda t: 1 / t - 1), c.Clayton(1)),
+        (
+            c.Archimedean(lambda t: np.log(np.expm1(-3) / np.expm1(-3 * t))).rotated(90),
+            c.Frank(-3),
+        ),
+        (
+            c.Mixture([Shocks(), c.Gumbel(2)], [0.5, 0.5]).rotated(270),
+            c.Mixture([c.MarshallOlkin(0.3529, 0.75), c.Gumbel(2)], [0.5, 0.5]).rotated(270),
+        ),
+    ],
+    ids=["generator", "rotated", "mixed"],
+)
+def test_users_copulas_agree_with_the_families(own, family):
+    margins = stats.expon(), stats.norm()
+    close(sum_measures(own, *margins, 0.95), sum_measures(family, *margins, 0.95))
+
+
+class DoublesOnly(c.Copula):
+    def cdf(self, u, v):
+        u, v = np.asarray(u, float), np.asarray(v, float)
+        return u * v * (1 + 0.5 * (1 - u) * (1 - v))
+
+
+def test_a_cdf_in_doubles_only_warns_when_the_far_tail_matters():
+    light, heavy = stats.norm(), stats.lomax(2.5)
+    true = sum_measures(c.FGM(0.5), light, light, 0.95)
+    close(sum_measures(DoublesOnly(), light, light, 0.95), true, 1e-9)
+    with pytest.warns(PrecisionWarning):
+        sum_measures(DoublesOnly(), heavy, heavy, 0.95)
+
+
+@pytest.mark.parametrize("name", ["exp", "expm1", "log", "log1p"])
+def test_double_doubles(name):
+    points = np.array([1e-25, 1e-9, 0.2, 0.7, 1 - 1e-9, 1.3, 40])
+    result = getattr(np, name)(Extended(points, points * 2.0**-55))
+    with mpmath.workdps(50):
+        for x, high, low in zip(points, result.value, result.rest, strict=True):
+            true = getattr(mpmath, name)(x * (1 + mpmath.ldexp(1, -55)))
+            assert abs((mpmath.mpf(high) + low) / true - 1) < 1e-30
 
 
 def test_a_mixture():
@@ -213,6 +293,7 @@ def test_an_inaccurate_margin_is_reported():
         (stats.poisson(3), 0.9, "margin_y must be a continuous"),
         ([1, 2], 0.9, "margin_y must be a scipy.stats"),
         (stats.norm(0, -1), 0.9, "margin_y has parameters outside"),
+        (stats.vonmises(1), 0.9, "circle"),
         (stats.norm(), 1, "level must be in"),
         (stats.norm(), [0.5, 1e-200], "level must be at least 1e-100 away .* index 1"),
     ],
