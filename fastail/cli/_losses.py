@@ -143,7 +143,11 @@ def read_losses(
     losses = _periods(table, losses, regions)
     if labels is None and _ends_with_total(losses.T):
         _report_columns(table, regions[-1:], "as totals")
-        losses = losses[:, :-1]
+        regions.pop()
+    # In order of name, so that a seed draws the same groups however the file is arranged.
+    losses = losses[
+        :, sorted(range(len(regions)), key=lambda i: table.names[regions[i]].strip().casefold())
+    ]
     summary = f"{len(losses)} periods, {losses.shape[1]} regions"
     if missing := np.isnan(losses).sum():
         summary += f", {missing} gap(s) read as --gaps {gaps}"

@@ -19,7 +19,7 @@ from fastail.paths import _closed, _search
 from fastail.paths._maximal import METHODS, lower_tail, solve
 
 # The deepest level is exp(-2^this).
-_DOUBLINGS = {Origin.FAMILY: 24, Origin.TRACED: 9, Origin.DOUBLES: 8, Origin.SUBTRACTED: 3}
+_DOUBLINGS = {Origin.FAMILY: 24, Origin.TRACED: 8, Origin.DOUBLES: 8, Origin.SUBTRACTED: 3}
 
 
 @dataclass(frozen=True)

@@ -55,9 +55,10 @@ def _survey(copula: Copula, log_u: Floats) -> tuple[Floats, Floats]:
     level = log_u[:, None]
     offsets = -level * _GRID
     values = log_probability(copula, level, offsets)
+    count = _CELLS // 4 if origin(copula) == Origin.TRACED else _CELLS
     for _ in range(_ROUNDS):
         room = values[:, 1:] + values[:, :-1] + np.diff(offsets)
-        cells = np.argsort(-room, kind="stable")[:, :_CELLS]
+        cells = np.argsort(-room, kind="stable")[:, :count]
         new = np.take_along_axis(0.5 * (offsets[:, 1:] + offsets[:, :-1]), cells, 1)
         offsets = np.hstack([offsets, new])
         values = np.hstack([values, log_probability(copula, level, new)])
@@ -88,22 +89,42 @@ def _peaks(offsets: Floats, values: Floats, slack: float) -> list[tuple[float, f
     return peaks
 
 
-def _locate(copula: Copula, log_u: Floats, left: Floats, top: Floats, right: Floats) -> Floats:
+def _bisect(copula: Copula, log_u: Floats, bracket: Floats, slack: Floats) -> Floats:
     """Find where f stops rising and where it starts falling, and return a point between."""
-    height = log_probability(copula, log_u, top)
-    level_slope = 0.2 * noise(copula, height) * np.array([[1.0], [-1.0]])
+    left, top, right = bracket
     low, high = np.stack([left, left]), np.stack([right, right])
+    level_slope = 0.2 * slack * np.array([[1.0], [-1.0]])
+    # Conditionals that are differences blur a kink, so such a copula is judged by its values.
+    by_values = origin(copula) >= Origin.DOUBLES
     for _ in range(_BISECTIONS):
-        middle = 0.5 * (low + high)
-        lean = _lean(copula, log_u, middle)
+        middle, step = 0.5 * (low + high), 0.05 * (high - low) * by_values
+        if by_values:
+            lean = np.subtract(*(log_probability(copula, log_u, middle + s) for s in (step, -step)))
+        else:
+            lean = _lean(copula, log_u, middle)
         rising = np.where(np.isnan(lean), middle < top, lean > level_slope)
-        low, high = np.where(rising, middle, low), np.where(rising, high, middle)
+        low, high = np.where(rising, middle - step, low), np.where(rising, high, middle + step)
     margin = 4 * np.spacing(-log_u)
     diagonal = (low[0] <= margin) & (high[1] >= -margin)
-    found = np.where(diagonal, 0.0, 0.5 * (low[0] + high[1]))
-    return np.where(
-        log_probability(copula, log_u, found) >= height - noise(copula, height), found, top
-    )
+    return np.where(diagonal, 0.0, 0.5 * (low[0] + high[1]))
+
+
+def _locate(copula: Copula, log_u: Floats, bracket: Floats, slack: Floats) -> Floats:
+    """Return the maximum in each bracket, whose rows are the left, top and right offsets."""
+    top = bracket[1]
+    found, unknown = top.copy(), top != 0
+    if origin(copula) < Origin.DOUBLES:
+        # A top on the diagonal with no slope needs no search.
+        lean = _lean(copula, log_u[~unknown], top[~unknown])
+        unknown[~unknown] = ~(np.abs(lean) <= 0.2 * slack[~unknown])
+    else:
+        unknown[:] = True
+    if unknown.any():
+        level, top, slack = log_u[unknown], top[unknown], slack[unknown]
+        refined = _bisect(copula, level, bracket[:, unknown], slack)
+        gain = log_probability(copula, level, refined) - log_probability(copula, level, top)
+        found[unknown] = np.where(gain >= -slack, refined, top)
+    return found
 
 
 def _search_chunk(copula: Copula, log_u: Floats) -> list[Floats]:
@@ -123,7 +144,7 @@ def _search_chunk(copula: Copula, log_u: Floats) -> list[Floats]:
             rows += [row] * len(peaks)
             brackets += peaks
     if rows:
-        found = _locate(copula, log_u[rows], *np.transpose(brackets))
+        found = _locate(copula, log_u[rows], np.transpose(brackets), slacks[rows])
         heights = log_probability(copula, log_u[rows], found)
         owners = np.array(rows)
         for row in set(rows):

@@ -89,7 +89,7 @@ class Extended(Traced):
             raise TypeError(f"double-doubles lack {name}")
         whole, excess = (self, self - 1) if name == "log" else (self + 1, self)
         near = np.abs(excess.value) < 0.25
-        guess = Extended(np.where(near, np.log1p(excess.value), np.log(whole.value)))
+        guess = Extended(np.where(near, np.log1p(excess.value * near), np.log(whole.value)))
         # One step of Newton's method, on exp(y) - 1 near 0 so as to keep the small digits.
         image, power = guess._exponential()
         miss = (excess - image).select(near, whole - (image + 1) * power)

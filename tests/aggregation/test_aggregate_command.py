@@ -38,6 +38,7 @@ def test_two_regions_give_their_own_correlation_and_count(run):
     "content",
     [
         FRAME.to_csv(),
+        FRAME.iloc[:, ::-1].to_csv(),
         FRAME.set_axis(YEARS).to_csv(),
         FRAME.set_axis(YEARS.rename("Jahr")).to_csv(sep=";", decimal=",").encode("utf-16"),
         FRAME.set_axis(pd.date_range("2001-01", periods=30, freq="MS")).to_csv(na_rep="NA"),
@@ -48,7 +49,7 @@ def test_two_regions_give_their_own_correlation_and_count(run):
         FRAME.set_axis(YEARS).to_csv() + f"Summe,{','.join(map(str, FRAME.sum()))}\n",
         "Flood losses\n\n" + FRAME.set_axis(YEARS).to_csv(lineterminator="\r\n"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_labels_and_totals_are_not_regions(run, content):
     result = run(content)

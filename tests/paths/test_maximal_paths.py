@@ -1,6 +1,7 @@
 import mpmath
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from helpers import log_error, read_cases
 from hypothesis import given
 from hypothesis import strategies as st
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 
 import fastail
 from fastail import copulas as c
+from fastail.cli import main
 from fastail.paths import compare, indices, maximal
 
 A, B = 0.3529, 0.75
@@ -207,3 +209,26 @@ def test_the_plot_draws_both_paths():
     assert len(ax.collections[0].get_offsets()) == 50
     ax = fastail.plot.maximal_path(c.FGM(-1), size=0, contours=0, ax=Figure().subplots())
     assert "no admissible path" in ax.get_legend().get_texts()[0].get_text()
+
+
+def test_the_plot_command(tmp_path):
+    picture = tmp_path / "path.svg"
+    words = ["plot", "path", "--copula", "marshall_olkin:0.3,0.7", "--tail", "upper", "--points=9"]
+    assert CliRunner().invoke(main, [*words, "-o", str(picture)]).exit_code == 0
+    assert "maximal dependence" in picture.read_text()
+
+
+class DoublesOnly(c.Copula):
+    def cdf(self, u, v):
+        return Shocks().formula(np.asarray(u, float), np.asarray(v, float))
+
+
+def test_a_cdf_in_doubles_only_goes_as_far_as_it_can():
+    path = maximal(DoublesOnly(), 1e-100)
+    assert path.log_probability == pytest.approx(KAPPA * np.log(1e-100), rel=1e-12)
+    assert path.log_x == pytest.approx(2 * B / (A + B) * np.log(1e-100), rel=1e-12)
+    assert indices(DoublesOnly()).kappa == pytest.approx(KAPPA, rel=1e-11)
+    limit = indices(DoublesOnly(), "upper")
+    assert abs(limit.lam - np.sqrt(A * B)) < limit.lam_error < 0.01
+    with pytest.raises(ValueError, match="u must be at least 1e-150"):
+        maximal(DoublesOnly(), 1e-200)
