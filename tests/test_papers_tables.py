@@ -18,12 +18,13 @@ def test_every_table(capsys):
     measures = ["VaR", "CTE", "MTVar"]
     printed_measures = [f"printed_{name}" for name in measures]
     _, indices = columns("risk_table_3_1", ["b"], ["tau", "kappa", "kappa_star"], slice(3))
+    printed_indices = [0.3158, 1.6471, 1.52, 0.2609, 1.6471, 1.5862, 0.2143, 1.6471, 1.6471]
     expected = [
         (columns("normal_table_1", ["printed_normal"], ["lambda_normal"]), 0),
         (columns("latent_table_5_1", ["printed"], ["lambda_ge"], slice(30)), 10),
         (columns("latent_event_probability", ["printed"], ["p_r"]), 0),
         (columns("pareto_table_5_2", ["printed"], ["lambda_upper"]), 0),
-        ((indices.round(4), indices), 0),
+        ((printed_indices, indices), 1),
         (columns("risk_table_3_1", printed_measures, measures, slice(6)), 18),
         (columns("risk_table_3_1", printed_measures, measures, slice(6, 12)), 18),
     ]

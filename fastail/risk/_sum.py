@@ -15,7 +15,6 @@ from fastail import _panels
 from fastail._panels import Floats, Indices, Integral, Integrand
 from fastail.copulas import Copula
 from fastail.copulas._point import Point
-from fastail.risk._joint import log_quadrant
 from fastail.risk._margin import Margin
 from fastail.risk._turns import turning_points
 
@@ -131,7 +130,7 @@ class Sum:
             live = bound + weight > floor
             a, b = (point.map(lambda part: part[live]) for point in (a, b))
             u, v = (b, a) if swap else (a, b)
-            log = log_quadrant(self.copula, u, v, 0.03 * atol * np.exp(-weight[live]))
+            log = self.copula._with_slack(0.03 * atol * np.exp(-weight[live]))._logsf(u, v)
             if self._may_cancel:
                 # A loss that offsets the other exactly leaves only the rounding of their tails.
                 offset = (np.maximum(a.q, b.q) > 0.999) & (log < bound[live] - 25)

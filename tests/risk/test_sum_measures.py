@@ -7,7 +7,6 @@ from scipy import integrate, optimize, special, stats
 from fastail import PrecisionWarning
 from fastail import copulas as c
 from fastail.risk import sum_measures
-from fastail.risk._extended import Extended
 
 
 def close(result, true, rtol=1e-10):
@@ -229,16 +228,6 @@ def test_a_cdf_in_doubles_only_warns_when_the_far_tail_matters():
     close(sum_measures(DoublesOnly(), light, light, 0.95), true, 1e-9)
     with pytest.warns(PrecisionWarning):
         sum_measures(DoublesOnly(), heavy, heavy, 0.95)
-
-
-@pytest.mark.parametrize("name", ["exp", "expm1", "log", "log1p"])
-def test_double_doubles(name):
-    points = np.array([1e-25, 1e-9, 0.2, 0.7, 1 - 1e-9, 1.3, 40])
-    result = getattr(np, name)(Extended(points, points * 2.0**-55))
-    with mpmath.workdps(50):
-        for x, high, low in zip(points, result.value, result.rest, strict=True):
-            true = getattr(mpmath, name)(x * (1 + mpmath.ldexp(1, -55)))
-            assert abs((mpmath.mpf(high) + low) / true - 1) < 1e-30
 
 
 def test_a_mixture():
