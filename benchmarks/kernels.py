@@ -1,11 +1,15 @@
 """The ufuncs and the top-level functions: time, peak memory, import time and worst error."""
 
+import time
+
 import numpy as np
 from scipy.special import ndtri
 
 import fastail
 
 from ._common import SIZES, bvn_workload, read_cases, tail_workload, worst_error
+
+timer = time.process_time  # asv's clock here: other work on the machine disturbs it less
 
 # Named by the stored cases and not by the package, so that every commit is asked for the same.
 CASES = read_cases("kernel_cases.csv")
