@@ -14,7 +14,6 @@ __attribute__((target("avx512f"))) double fma_rounds(long rounds, double x)
     for (int i = 0; i < CHAINS; i++)
         chain[i] = _mm512_set1_pd(i);
     while (rounds--)
-#pragma GCC unroll 16
         for (int i = 0; i < CHAINS; i++)
             chain[i] = _mm512_fmadd_pd(chain[i], factor, factor);
     for (int i = 0; i < CHAINS; i++)

@@ -83,5 +83,5 @@ if __name__ == "__main__":
         sys.exit("This needs Linux and a CPU with AVX-512.")
     with tempfile.TemporaryDirectory() as folder:
         source, built = Path(__file__).with_suffix(".c"), f"{folder}/helper.so"
-        subprocess.run(["cc", "-O2", "-shared", "-fPIC", source, "-o", built], check=True)
+        subprocess.run(["cc", "-O3", "-shared", "-fPIC", source, "-o", built], check=True)
         main(ctypes.CDLL(built))
