@@ -5,11 +5,16 @@
 #include "elementary.h"
 #include "tables/normal.h"
 
+INLINE vec tabulated_mills(vec x)
+{
+    cell c = octave_cell(x + 2.0, 2);
+    return centred(MILLS, c, x);
+}
+
 /* Q(x) exp(x^2/2) for x >= 0: Mills' ratio over sqrt(2 pi). Within 1.5 ulp. */
 INLINE vec mills(vec x)
 {
-    cell c = octave_cell(x + 2.0, 2);
-    vec result = centred(MILLS, c, x);
+    vec result = tabulated_mills(x);
     mask far = ge(x, MILLS_END);
     if (any(far)) {
         vec reciprocal = 1.0 / x;

@@ -44,8 +44,8 @@ OUTLINE dd far_decay(dd depth)
     return dd_where(lt(depth.hi, INF), decay, dd_of(depth.hi));
 }
 
-/* s^2/2 for depth >= 0. The first cell is centred on 0, so small values stay relatively right. */
-INLINE dd decay_at_depth(dd depth)
+/* The first cell is centred on 0, so small values stay relatively right. */
+INLINE dd tabulated_decay(dd depth)
 {
     enum { CENTRE, SLOPE, VALUE, VALUE_LOW, BEND };
     cell c = octave_cell(vfma(depth.hi, 4, 2), 1);
@@ -54,7 +54,13 @@ INLINE dd decay_at_depth(dd depth)
     dd sum = ordered_sum(lookup(QUANTILE, VALUE, c), line.hi);
     vec rest = (sum.lo + line.lo) + lookup(QUANTILE, VALUE_LOW, c);
     vec bend = piecewise(QUANTILE, BEND, COUNT(QUANTILE) - BEND, c, x.hi);
-    dd decay = ordered_sum(sum.hi, vfma(x.hi, bend, rest));
+    return ordered_sum(sum.hi, vfma(x.hi, bend, rest));
+}
+
+/* s^2/2 for depth >= 0. */
+INLINE dd decay_at_depth(dd depth)
+{
+    dd decay = tabulated_decay(depth);
     mask far = ge(depth.hi, QUANTILE_END);
     if (any(far))
         decay = dd_where(far, far_decay(depth), decay);

@@ -4,16 +4,25 @@
 #include "tail_grid.h"
 #endif
 
-/* The correlation comes first, so that its divisions run beside the level's multiplications. */
-#define BY_LEVEL(name, level_of)                                      \
-    OUTLINE vec name##_or_log(vec rho, vec x, bool logarithm)         \
-    {                                                                 \
-        correlation c = correlation_of(rho);                          \
-        level l = level_of(x);                                        \
-        return tail_dependence_at(&c, &l, NULL, logarithm);           \
-    }                                                                 \
-    INLINE vec name(vec rho, vec x) { return name##_or_log(rho, x, false); } \
-    INLINE vec log_##name(vec rho, vec x) { return name##_or_log(rho, x, true); }
+OUTLINE vec at_level(vec rho, level_form form, vec x, bool logarithm)
+{
+    correlation c = correlation_of(rho);
+    level l = level_in_form(form, x);
+    return tail_dependence_at(&c, &l, NULL, logarithm);
+}
+
+/* A t below 1/2 must not pass for ordinary, as it would if 1 - t rounded to 1/2. */
+INLINE vec at_probability(vec rho, level_form form, vec x, bool logarithm)
+{
+    vec q = form == LEVEL_T ? where(lt(x, 0.5), 1, 1.0 - x) : x;
+    if (all(is_ordinary(rho, q)))
+        return ordinary_tail_dependence(rho, q, logarithm);
+    return at_level(rho, form, x, logarithm);
+}
+
+#define BY_LEVEL(name, evaluate, form)                                        \
+    INLINE vec name(vec rho, vec x) { return evaluate(rho, form, x, false); } \
+    INLINE vec log_##name(vec rho, vec x) { return evaluate(rho, form, x, true); }
 
 OUTLINE vec at_split_level(vec rho, dd x, bool is_log_q, bool logarithm)
 {
@@ -28,10 +37,10 @@ OUTLINE vec at_split_level(vec rho, dd x, bool is_log_q, bool logarithm)
         return at_split_level(rho, (dd){hi, lo}, is_log_q, logarithm); \
     }
 
-BY_LEVEL(tail_dependence, level_of_t)
-BY_LEVEL(tail_dependence_q, level_of_q)
-BY_LEVEL(tail_dependence_log_q, level_of_log_q)
-BY_LEVEL(tail_dependence_s, level_of_s)
+BY_LEVEL(tail_dependence, at_probability, LEVEL_T)
+BY_LEVEL(tail_dependence_q, at_probability, LEVEL_Q)
+BY_LEVEL(tail_dependence_log_q, at_level, LEVEL_LOG_Q)
+BY_LEVEL(tail_dependence_s, at_level, LEVEL_S)
 BY_SPLIT_LEVEL(tail_dependence_q_split, false, false)
 BY_SPLIT_LEVEL(log_tail_dependence_q_split, false, true)
 BY_SPLIT_LEVEL(tail_dependence_log_q_split, true, false)

@@ -5,6 +5,7 @@
 #ifndef FASTAIL_TAIL_H
 #define FASTAIL_TAIL_H
 
+#include "kernel.h"
 #include "quantile.h"
 #include "wedge.h"
 
@@ -30,11 +31,17 @@ typedef struct {
 
 OUTLINE vec inverse_mills_at(vec s) { return 1.0 / mills(s); }
 
+/* q = mills(s) exp(-s^2/2) gives mills(s) without s, until the exponents grow too large. */
+INLINE vec inverse_mills_between(dd depth, dd decay)
+{
+    dd gap = ordered_sum(depth.hi, -decay.hi);
+    return 2.0 * moderate_exp((dd){gap.hi, gap.lo + (depth.lo - decay.lo)});
+}
+
 INLINE level level_at_depth(dd depth, vec excess)
 {
-    /* q = mills(s) exp(-s^2/2) gives mills(s) without s, until the exponents grow too large. */
-    dd decay = decay_at_depth(depth), gap = ordered_sum(depth.hi, -decay.hi);
-    vec inverse_mills = 2.0 * moderate_exp((dd){gap.hi, gap.lo + (depth.lo - decay.lo)});
+    dd decay = decay_at_depth(depth);
+    vec inverse_mills = inverse_mills_between(depth, decay);
     mask far = gt(depth.hi, 1e9);
     if (any(far))
         inverse_mills = where(far, inverse_mills_at(threshold_of(decay)), inverse_mills);
@@ -85,6 +92,16 @@ INLINE level level_of_s(vec s)
     return (level){half_square(dd_of(size)), inverse_mills_at(size), dd_of(splat(INF)), excess};
 }
 
+OUTLINE level level_in_form(level_form form, vec x)
+{
+    switch (form) {
+    case LEVEL_T: return level_of_t(x);
+    case LEVEL_Q: return level_of_q(x);
+    case LEVEL_LOG_Q: return level_of_log_q(x);
+    default: return level_of_s(x);
+    }
+}
+
 INLINE correlation correlation_of(vec rho)
 {
     dd square = dd_divide(ordered_sum(splat(1), -rho), ordered_sum(splat(1), rho));
@@ -103,7 +120,25 @@ OUTLINE scaled tail_limit(vec rho, vec slope_squared, vec level_decay, vec inver
     return (scaled){where(valid, 1, NOT_A_NUMBER), dd_of(decay)};
 }
 
-/* lambda at the mirrored level, s >= 0. `fixed` is null, or holds the correlation's angle. */
+/* 2 W(s, a s) / Q(s). `fixed` is null, or holds the correlation's angle. `ordinary` promises that
+   the tables cover every lane, and leaves out the tests. */
+INLINE scaled wedge_share(const correlation *c, dd level_decay, vec inverse_mills,
+                          const fixed_angle *fixed, bool ordinary)
+{
+    dd decay = dd_multiply(c->slope_squared, level_decay);
+    vec square = 2.0 * (decay.hi + (level_decay.hi + decay.lo)), radius = vsqrt(square);
+    wedge_place at = wedge_place_of(radius);
+    vec scale = inverse_mills / wedge_denominator(radius, square), mills_g = radius;
+    mask wide = gt(c->rho, 0);
+    if (ordinary)
+        mills_g = tabulated_mills(radius * c->sine);
+    else if (any(wide))
+        mills_g = mills(where(wide, radius * c->sine, 0));
+    vec narrow = wedge_numerator(at, c->tangent, fixed) * scale;
+    return (scaled){2.0 * where(wide, mills_g - narrow, narrow), decay};
+}
+
+/* lambda at the mirrored level, s >= 0. */
 INLINE scaled upper_tail_dependence(const correlation *c, const level *l, const fixed_angle *fixed)
 {
     dd level_decay = l->decay;
@@ -111,15 +146,7 @@ INLINE scaled upper_tail_dependence(const correlation *c, const level *l, const 
         both(gt(c->slope_squared.hi, STEEP_SLOPE_SQUARED), lt(l->depth.hi, REFINABLE_DEPTH));
     if (any(steep))
         level_decay = dd_where(steep, refine_decay(l->decay, l->depth), level_decay);
-
-    dd decay = dd_multiply(c->slope_squared, level_decay);
-    vec square = 2.0 * (decay.hi + (level_decay.hi + decay.lo)), radius = vsqrt(square);
-    wedge_place at = wedge_place_of(radius);
-    vec scale = l->inverse_mills / wedge_denominator(radius, square);
-    mask wide = gt(c->rho, 0);
-    vec mills_g = any(wide) ? mills(where(wide, radius * c->sine, 0)) : radius;
-    vec narrow = wedge_numerator(at, c->tangent, fixed) * scale;
-    scaled result = {2.0 * where(wide, mills_g - narrow, narrow), decay};
+    scaled result = wedge_share(c, level_decay, l->inverse_mills, fixed, false);
 
     mask usual = both(lt(vabs(c->rho), 1), lt(l->decay.hi, HUGE_DECAY));
     if (!all(usual)) {
@@ -135,6 +162,11 @@ OUTLINE vec unmirror(scaled mirrored, vec excess)
     return vfma(1.0 - excess, scaled_value(mirrored), 2.0 * excess) / (1.0 + excess);
 }
 
+INLINE vec value_or_log(scaled lambda, bool logarithm)
+{
+    return logarithm ? vmin(0, scaled_log(lambda)) : vmin(1, scaled_value(lambda));
+}
+
 INLINE vec tail_dependence_at(const correlation *c, const level *l, const fixed_angle *fixed,
                               bool logarithm)
 {
@@ -142,7 +174,22 @@ INLINE vec tail_dependence_at(const correlation *c, const level *l, const fixed_
     mask mirrored = gt(l->excess, 0);
     if (any(mirrored))
         result = scaled_where(mirrored, scaled_of(unmirror(result, l->excess)), result);
-    return logarithm ? vmin(0, scaled_log(result)) : vmin(1, scaled_value(result));
+    return value_or_log(result, logarithm);
+}
+
+/* Points that take none of the rare branches above: one test stands for all of theirs. */
+INLINE mask is_ordinary(vec rho, vec q)
+{
+    return both(both(gt(rho, -0.992), lt(rho, 1)), both(gt(q, 1e-55), le(q, 0.5)));
+}
+
+/* tail_dependence_at for ordinary points: the same operations, in one straight line. */
+INLINE vec ordinary_tail_dependence(vec rho, vec q, bool logarithm)
+{
+    correlation c = correlation_of(rho);
+    dd depth = dd_negate(log_of_normal(q, splat(1))), decay = tabulated_decay(depth);
+    vec inverse_mills = inverse_mills_between(depth, decay);
+    return value_or_log(wedge_share(&c, decay, inverse_mills, NULL, true), logarithm);
 }
 
 #endif

@@ -3,21 +3,10 @@
 #ifndef FASTAIL_TAIL_GRID_H
 #define FASTAIL_TAIL_GRID_H
 
-#include "kernel.h"
 #include "tail.h"
 
 /* Inner points whose share of the work stays in the first cache. */
 #define TILE 512
-
-OUTLINE level level_in_form(level_form form, vec x)
-{
-    switch (form) {
-    case LEVEL_T: return level_of_t(x);
-    case LEVEL_Q: return level_of_q(x);
-    case LEVEL_LOG_Q: return level_of_log_q(x);
-    default: return level_of_s(x);
-    }
-}
 
 OUTLINE void along_levels(const grid *g, size_t start, size_t n)
 {
