@@ -1,7 +1,5 @@
 """The kernels against values from mpmath, by region and on both sides of every seam."""
 
-from pathlib import Path
-
 import mpmath
 import numpy as np
 import pytest
@@ -11,7 +9,7 @@ from scipy.special import ndtri
 import fastail
 from fastail import _core, ufuncs
 from fastail.mp import certain, normal
-from tools.coefficients.tables import generate
+from tools import coefficients
 from tools.normal_regions import log_twin
 
 CASES = read_cases("normal_regions")
@@ -97,6 +95,7 @@ def test_quantile_in_two_parts():
 
 
 def test_tables_regenerate():
-    folder = Path(__file__).parents[2] / "fastail" / "kernels" / "tables"
-    for name, text in generate().items():
-        assert (folder / name).read_text() == text, name
+    headers = coefficients.generate()
+    assert sorted(headers) == sorted(coefficients.FOLDER.iterdir())
+    for path, text in headers.items():
+        assert path.read_text() == text, path.name

@@ -12,7 +12,6 @@ from scipy.special import ndtr
 
 import fastail
 from fastail import series
-from tools import series_tables
 
 
 def paper_coefficients(rho, count):
@@ -188,7 +187,3 @@ def test_same_bits_in_any_layout(terms):
     np.testing.assert_array_equal(singly, grid[i, j])
     scattered = series.tail_dependence(rho[i, 0], s=s[j], terms=terms if terms is None else counts)
     np.testing.assert_array_equal(scattered, grid[i, j])
-
-
-def test_tables_regenerate():
-    assert series_tables.generate() == series_tables.TARGET.read_text()

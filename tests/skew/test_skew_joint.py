@@ -10,7 +10,6 @@ from scipy import integrate, special
 
 import fastail
 from fastail import _core, skew
-from tools.coefficients import skew as tables
 
 INF = np.inf
 limits, rhos, thetas = st.floats(-6, 6), st.floats(-1, 1), st.floats(-50, 50)
@@ -186,7 +185,3 @@ def test_bad_input():
     with pytest.warns(fastail.PrecisionWarning, match="q="):
         assert skew.tail_dependence(0.5, 1, 1.0) == 0
     assert np.isnan(skew.tail_dependence([2, np.nan], 1, 0.9, errors="nan")).all()
-
-
-def test_stored_tables_match_their_generator():
-    assert tables.PATH.read_text() == tables.generate()

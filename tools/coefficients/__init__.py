@@ -1,1 +1,19 @@
 """Generates the tables in fastail/kernels/tables. Run `python -m tools.coefficients`."""
+
+from pathlib import Path
+
+from mpmath import mp
+
+from .normal import elementary, narrow, normal, quantile, wedge
+from .series import series
+from .skew import skew
+from .student import student
+
+FOLDER = Path(__file__).parents[2] / "fastail" / "kernels" / "tables"
+
+
+def generate() -> dict[Path, str]:
+    """The text of every header."""
+    with mp.workdps(40):
+        makers = (elementary, normal, quantile, wedge, narrow, series, skew, student)
+        return {FOLDER / f"{make.__name__}.h": make().text for make in makers}

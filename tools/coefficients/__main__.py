@@ -1,6 +1,4 @@
-from pathlib import Path
+from . import generate
 
-from .tables import generate
-
-for name, text in generate().items():
-    (Path(__file__).parents[2] / "fastail/kernels/tables" / name).write_text(text)
+for path, text in generate().items():
+    path.write_text(text)

@@ -1,4 +1,4 @@
-"""Chebyshev fits in mpmath."""
+"""Chebyshev fits and quadrature rules in mpmath."""
 
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -59,3 +59,8 @@ def split(x: mpf, grid: float | None = None) -> list[mpf]:
     """x as a double, or a multiple of `grid`, and the remainder."""
     high = mpf(float(x)) if grid is None else mp.nint(x / grid) * grid
     return [high, x - high]
+
+
+def gauss_rule(count: int, kind: str = "legendre01") -> list[list[mpf]]:
+    """Pairs of node and weight, by default for Gauss-Legendre on [0, 1]."""
+    return sorted(map(list, zip(*mp.gauss_quadrature(count, kind), strict=True)))

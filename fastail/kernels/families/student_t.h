@@ -8,7 +8,7 @@
 
    The integrand is log-concave, so Gauss-Legendre panels march away from its peak. */
 #include "frechet.h"
-#include "legendre_rules.h"
+#include "../tables/student.h"
 #include "student_margin.h"
 
 static const family *student_limit(const double *parameters)
@@ -35,8 +35,8 @@ static scores student_scores(student t, point u, point v, double rho)
             hazard = t.nu;
         else if (fabs(stretch) < 0.25 && (fabs(rho) > 0.9 || t.nu < 1))
             for (int i = 0; i < 6; i++) {
-                wide x = times(exp(stretch * LEGENDRE_6[i].node), size);
-                hazard += LEGENDRE_6[i].weight * student_tail_at(t, x).hazard;
+                wide x = times(exp(stretch * LEGENDRE_6[i][0]), size);
+                hazard += LEGENDRE_6[i][1] * student_tail_at(t, x).hazard;
             }
         if (hazard > 0) {
             gap = mul(size, wide_expm1(divided(fall, hazard)));
@@ -104,8 +104,8 @@ static double student_slope_area(integrand f, double peak, double top, double di
         }
         double area = 0;
         for (int i = 0; i < 16; i++) {
-            double shift = exp(at + step * LEGENDRE_16[i].node);
-            area += LEGENDRE_16[i].weight * student_sech(f, shift) *
+            double shift = exp(at + step * LEGENDRE_16[i][0]);
+            area += LEGENDRE_16[i][1] * student_sech(f, shift) *
                     exp(-student_fall(f, shift) - top);
         }
         sum += fabs(step) * area;

@@ -1,19 +1,17 @@
-"""Writes fastail/kernels/tables/series.h. Run as `python -m tools.series_tables`."""
+"""The tables of the integration-by-parts series."""
 
 from fractions import Fraction
-from pathlib import Path
 
 from mpmath import mp
 
-from tools.coefficients.fitting import split
-from tools.coefficients.header import Header
+from .fitting import split
+from .header import Header
 
-TARGET = Path(__file__).parents[1] / "fastail/kernels/tables/series.h"
 TABULATED = 64
 ASYMPTOTIC = 24  # The first term left out is below 1e-17 from n = TABULATED on.
 
 
-def generate() -> str:
+def series() -> Header:
     b, reciprocal = [1], [1]
     for n in range(1, TABULATED):
         b.append((1 - 2 * n) * b[-1])
@@ -23,16 +21,10 @@ def generate() -> str:
     ]
 
     header = Header()
-    header.text = header.text.replace("tools.coefficients", "tools.series_tables")
-    with mp.workdps(40):
-        header.note("log 4 pi in two parts.")
-        header.array("LOG_4PI", split(mp.log(4 * mp.pi)))
+    header.note("log 4 pi in two parts.")
+    header.array("LOG_4PI", split(mp.log(4 * mp.pi)))
     header.note("The coefficients of 1/b, each over that of b = sum (-1)^n (2n - 1)!! x^n.")
     header.array("RECIPROCAL_SHARES", [Fraction(*pair) for pair in zip(reciprocal, b, strict=True)])
     header.note("The coefficients of 1/b^2.")
     header.array("RECIPROCAL_SQUARED", [float(x) for x in squared])
-    return header.text
-
-
-if __name__ == "__main__":
-    TARGET.write_text(generate())
+    return header

@@ -1,12 +1,11 @@
-"""The functions that the kernels approximate, a header each."""
+"""The tables of the elementary and the normal functions."""
 
 import struct
 from functools import partial
 
 from mpmath import mp, mpf
-from mpmath.calculus.quadrature import GaussLegendre
 
-from .fitting import Function, chebyshev, fit, monomials, nodes, octave_cells, split
+from .fitting import Function, chebyshev, fit, gauss_rule, monomials, nodes, octave_cells, split
 from .header import Header, transpose
 
 
@@ -192,13 +191,5 @@ def narrow() -> Header:
     header.note("x^2 G(x) / 2 pi in powers of 1/x^2, beyond the table.", error)
     header.array("RADIAL_FAR", series)
     header.note("Nodes and weights of the Gauss-Legendre rule on [-1, 1].")
-    rule = sorted(GaussLegendre(mp).calc_nodes(3, mp.prec))
-    header.array("GAUSS_LEGENDRE", [list(pair) for pair in rule])
+    header.array("GAUSS_LEGENDRE", gauss_rule(12, "legendre"))
     return header
-
-
-def generate() -> dict[str, str]:
-    """The text of every header, by file name."""
-    with mp.workdps(40):
-        makers = (elementary, normal, quantile, wedge, narrow)
-        return {f"{make.__name__}.h": make().text for make in makers}
