@@ -2,36 +2,16 @@
 
 import numpy as np
 
-from libc.math cimport fma
+from fastail._pairs cimport Pair, add, multiply, two_sum
 
 
-ctypedef struct pair:
-    double hi
-    double lo
+cdef inline Pair scale(Pair a, double b) noexcept nogil:
+    return multiply(a, Pair(b, 0))
 
 
-cdef inline pair total(double a, double b) noexcept nogil:
-    cdef double hi = a + b, share = hi - a
-    return pair(hi, (a - (hi - share)) + (b - share))
-
-
-cdef inline pair add(pair a, pair b) noexcept nogil:
-    cdef pair high = total(a.hi, b.hi)
-    return total(high.hi, high.lo + (a.lo + b.lo))
-
-
-cdef inline pair multiply(pair a, pair b) noexcept nogil:
-    cdef double hi = a.hi * b.hi
-    return total(hi, fma(a.hi, b.hi, -hi) + (a.hi * b.lo + a.lo * b.hi))
-
-
-cdef inline pair scale(pair a, double b) noexcept nogil:
-    return multiply(a, pair(b, 0))
-
-
-cdef inline pair divide(pair a, pair b) noexcept nogil:
+cdef inline Pair divide(Pair a, Pair b) noexcept nogil:
     cdef double hi = a.hi / b.hi
-    return total(hi, add(a, scale(b, -hi)).hi / b.hi)
+    return two_sum(hi, add(a, scale(b, -hi)).hi / b.hi)
 
 
 cdef enum:
@@ -47,25 +27,25 @@ def coefficients(const double[::1] rho, int count):
         raise ValueError(f"count must be in [1, {CAPACITY}]")
     result = np.empty((3, rho.shape[0], count))
     cdef double[:, :, ::1] out = result
-    cdef pair b[CAPACITY]
-    cdef pair c[CAPACITY]
-    cdef pair rise, odds, a, forcing
+    cdef Pair b[CAPACITY]
+    cdef Pair c[CAPACITY]
+    cdef Pair rise, odds, a, forcing
     cdef Py_ssize_t i
     cdef int n, k
     with nogil:
-        b[0] = c[0] = pair(1, 0)
+        b[0] = c[0] = Pair(1, 0)
         for n in range(1, count):
             b[n] = scale(b[n - 1], 1 - 2 * n)
         for i in range(rho.shape[0]):
-            rise = total(1, rho[i])
-            odds = divide(rise, total(1, -rho[i]))
-            a = forcing = pair(1, 0)
+            rise = two_sum(1, rho[i])
+            odds = divide(rise, two_sum(1, -rho[i]))
+            a = forcing = Pair(1, 0)
             out[0, i, 0] = out[1, i, 0] = out[2, i, 0] = 1
             for n in range(1, count):
                 forcing = multiply(forcing, scale(odds, 1 - 2 * n))
                 a = add(multiply(a, scale(rise, -n)), forcing)
                 c[n] = a
                 for k in range(1, n + 1):
-                    c[n] = add(c[n], multiply(pair(-b[k].hi, -b[k].lo), c[n - k]))
+                    c[n] = add(c[n], multiply(Pair(-b[k].hi, -b[k].lo), c[n - k]))
                 out[0, i, n], out[1, i, n], out[2, i, n] = a.hi, b[n].hi, c[n].hi
     return result
