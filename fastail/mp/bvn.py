@@ -144,6 +144,11 @@ def correlation(p: mpf, h: mpf, k: mpf) -> mpf:
     return _correlation(h, k, above_least, above_product, below_most)
 
 
+def _gap(first: mpf, second: mpf) -> mpf:
+    """first - second, or 0 if that is rounding: equal decimals differ once they are in binary."""
+    return first - second if abs(first - second) > 16 * mp.eps * abs(first) else mpf(0)
+
+
 @stable
 def implied_correlation(value: mpf, level: Level) -> mpf:
     """The ρ with tail_dependence(ρ, level) = value."""
@@ -151,7 +156,8 @@ def implied_correlation(value: mpf, level: Level) -> mpf:
         q, p = level.q, level.p
         if q == 0 or p == 0:  # Every ρ below 1 gives the same value, which is q.
             return mpf(1) if value == 1 else mpf(-1) if value == q else mpmath.nan
-        gaps = value * q if q <= p else p - (1 - value) * q, (value - q) * q, (1 - value) * q
+        below_most = (1 - value) * q
+        gaps = value * q if q <= p else _gap(p, below_most), _gap(value, q) * q, below_most
     with mp.extraprec(exponent_bits(1 - level.log_q) + 20):
         h = -level.s
     return _correlation(h, h, *gaps)
