@@ -35,6 +35,11 @@ def transposed():
     return race(15, lambda rho, s: (rho.T, s.T))
 
 
+@comparison("`series.tail_dependence`, 10 terms, the grid from `np.meshgrid`")
+def mesh():
+    return race(15, np.meshgrid)
+
+
 @comparison("`series.tail_dependence`, 10 terms, a new ρ at every point")
 def scattered():
-    return race(None, np.meshgrid)
+    return race(None, lambda rho, s: [x.ravel() for x in np.meshgrid(rho, s)])

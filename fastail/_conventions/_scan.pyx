@@ -1,9 +1,10 @@
-"""Domain checks that cost less than a call of NumPy."""
+"""Checks of arrays that cost less than a call of NumPy."""
 
 cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from libc.math cimport floor
+from libc.string cimport memcmp
 
 from fastail._core cimport MAX_ARITY, find_kernel, kernel
 
@@ -103,6 +104,19 @@ def all_within(list arrays, tuple limits):
         if limit[2] or not within(array, limit[0], limit[1]):
             return False
     return True
+
+
+def repeats(cnp.ndarray array, int axis):
+    """Whether a C-contiguous array holds the same bits all along an axis."""
+    cdef const char *data = cnp.PyArray_BYTES(array)
+    cdef const char *end = data + cnp.PyArray_NBYTES(array)
+    if not cnp.PyArray_IS_C_CONTIGUOUS(array) or array.shape[axis] < 2:
+        return False
+    cdef cnp.npy_intp step = array.strides[axis], span = step * array.shape[axis]
+    with nogil:
+        while data < end and memcmp(data, data + step, span - step) == 0:
+            data += span
+    return data == end
 
 
 cdef bint is_plain(cnp.ndarray array, cnp.ndarray like):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ._scan import all_within, run_checked, within
+from ._scan import all_within, repeats, run_checked, within
 from .chunks import Box, Chunks, compact, cut, first_index
 from .domains import Domain, Exact
 from .errors import DomainError, warn_precision
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _NANOSECONDS_PER_THREAD = 5e5  # Starting and joining a thread takes about a fifth of this.
 _LONG_COLUMN = 64
+_FEW_THREADS = 4  # More would lose by waiting for one of them to look for a mesh.
 _CHECK_CHUNK = 1 << 16
 _OVERLAP_EFFORT: Any = 1000  # The candidates that NumPy may try before it gives up.
 _FLOAT64 = np.dtype(float)
@@ -71,6 +72,17 @@ class Operand:
         self.values = compact(self.values, ndim)
         if self.exact:
             self.exact = Exact(*(compact(array, ndim) for array in self.exact))
+
+    def unmesh(self) -> None:
+        """Keep one row or column of an array that only repeats it, as those of `meshgrid` do."""
+        if self.exact:
+            return
+        flipped = self.values.flags.fnc
+        values = self.values.T if flipped else self.values
+        for axis in range(values.ndim):
+            if repeats(values, axis):
+                values = values[(slice(None),) * axis + (slice(1),)]
+        self.values = values.T if flipped else values
 
     def valid(self, part: np.ndarray, strict: bool) -> np.ndarray | None:
         """Where a float64 part is valid, or None if everywhere. Raises if `strict` and not NaN."""
@@ -125,6 +137,9 @@ class _Run:
             self.shape = self.given[0].shape
         for operand in self.operands:
             operand.align(len(self.shape) or 1)
+        if self._gains_from_a_grid():
+            for operand in self.operands:
+                operand.unmesh()
         self.inexact = any([operand.exact for operand in self.operands])
         self.explained = evaluation.strict and function.explain is not None
         self.aliased: list[int] = []
@@ -183,6 +198,14 @@ class _Run:
             if any(np.shares_memory(array, other) for other in outs[:i]):
                 raise ValueError("the arrays of out must not overlap")
         return outs
+
+    def _gains_from_a_grid(self) -> bool:
+        return (
+            self.kernel.keeps_first
+            and len(self.shape) > 1
+            and math.prod(self.shape) > self.function.chunk
+            and worker_count(self.options.workers) <= _FEW_THREADS
+        )
 
     def _allocate(self) -> np.ndarray:
         by_column = len(self.shape) > 1 and self._columns_are_faster()

@@ -12,6 +12,7 @@ import numpy as np
 from .domains import Exact
 from .errors import show
 from .kernels import Arrays, Kernel, run_where
+from .numbers import one_minus
 
 if TYPE_CHECKING:
     from .evaluation import Evaluation
@@ -76,6 +77,16 @@ def refine(
         settled = _interpolate(options, kernel, [gather(x) for x in parts], offsets, results)
     if not settled.all():
         numbers = [gather(array) for array in _numbers(parts, exacts, shape)]
+        if function.complement and (level := exacts[-1]):
+            # A level that rounds to 1 is beyond the doubles, and is promised mpmath's rounding.
+            nearest = gather(level.nearest)
+            near_one = ~settled & (gather(level.offsets) != 0) & (nearest > 0.5) & (nearest < 1)
+            if near_one.any():
+                *first, last = (array[near_one] for array in numbers)
+                rest = np.array([one_minus(x) for x in last], object)
+                mirrored = options._replace(function=function.complement, workers=1, strict=False)
+                results[:, near_one] = mirrored([*first, rest])
+                settled |= near_one
         once = functools.cache(lambda *point: _nearest_doubles(options, list(point)))
         for i in np.flatnonzero(~settled):
             results[:, i] = once(*[array.item(i) for array in numbers])

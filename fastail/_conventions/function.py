@@ -44,6 +44,9 @@ class Function:
         Whether a number that is no double may be served from its neighbouring doubles.
     level : str, optional
         The form of the level that `precise` takes as its last argument.
+    complement : Function, optional
+        The same function of 1 - x, where x is the last argument. It serves an exact x whose
+        distance from 1 the doubles do not resolve.
     """
 
     def __init__(
@@ -59,6 +62,7 @@ class Function:
         explain: Callable[..., tuple[str, str]] | None = None,
         interpolate: bool = True,
         level: str | None = None,
+        complement: "Function | None" = None,
     ) -> None:
         self.names = tuple(arguments)
         self.domains = tuple(arguments.values())
@@ -66,7 +70,7 @@ class Function:
         self.log_kernel = Logarithm(self.kernel) if log_kernel is None else as_kernel(log_kernel)
         self.precise, self.precise_log = precise, precise_log
         self.cost, self.outputs, self.explain = cost, outputs, explain
-        self.interpolate, self.level = interpolate, level
+        self.interpolate, self.level, self.complement = interpolate, level, complement
         smallest = _SMALLEST_UFUNC_CHUNK if self.kernel.takes_anything else 1
         self.chunk = max(smallest, min(_LARGEST_CHUNK, int(_CHUNK_NANOSECONDS / cost)))
         self.limits = tuple([domain.limits for domain in self.domains])

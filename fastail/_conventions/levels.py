@@ -106,6 +106,8 @@ class LevelFunction:
         options: dict[str, Any] = {**self._options, "level": form}
         if explain := options.get("explain"):
             options["explain"] = lambda *point: explain(*point[:-1], form, point[-1])
+        if key == "t":
+            options["complement"] = self._functions.get("q") or self._build("q")
         arguments = {**self._arguments, name: self._domains[key]}
         self._functions[key] = Function(arguments, kernel, log_kernel, **options)
         return self._functions[key]

@@ -93,6 +93,12 @@ def _ratio(exact: Any) -> tuple[int, int]:
     return (top << exponent, 1) if exponent >= 0 else (top, 1 << -exponent)
 
 
+def one_minus(exact: Any) -> Fraction:
+    """Return 1 - x exactly, for a Decimal, Fraction or mpf of moderate size."""
+    top, bottom = _ratio(exact)
+    return Fraction(bottom - top, bottom)
+
+
 def is_null(value: Any) -> bool:
     """Whether `value` is None, pandas.NA or numpy.ma.masked."""
     return (

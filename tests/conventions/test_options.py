@@ -63,6 +63,35 @@ def test_decimals_are_exact_without_mpmath(monkeypatch):
     assert relative_error(tail_dependence(rho, q=q), true).max() < 1.5e-15
 
 
+@pytest.mark.parametrize("log", [False, True])
+def test_a_decimal_level_near_one_needs_no_mpmath(monkeypatch, log):
+    rho, t = [[0.5], ["-0.3"]], ["0.999999999999", "0.9999999999999997", "0.99", None]
+    true = tail_dependence(rho, t, log=log, dps=20)
+    monkeypatch.delattr("fastail.mp.certain")
+    assert relative_error(tail_dependence(rho, t, log=log), true).max() < 1.5e-15
+
+
+@pytest.mark.parametrize("dps", [None, 20])
+def test_exact_targets_that_are_met_exactly(dps):
+    values, levels = ["0.01", "1/3", "1e-12", "0.75"], ["0.99", "2/3", "0.999999999999", "0.2"]
+    assert fastail.implied_correlation(values, levels, dps=dps).tolist() == [0, 0, 0, -1]
+
+
+@pytest.mark.parametrize("function", [tail_dependence, fastail.series.tail_dependence])
+@pytest.mark.parametrize("indexing", ["xy", "ij"])
+@pytest.mark.parametrize("order", ["C", "F"])
+def test_a_mesh_gives_the_bits_of_its_points(function, indexing, order):
+    axes = np.linspace(-0.9, 0.9, 201), np.geomspace(1e-30, 1e-3, 170)
+    rho, q = (np.array(x, order=order) for x in np.meshgrid(*axes, indexing=indexing))
+    for last in (q[-1, -1], 1e-5):  # The second spoils the mesh at its very end.
+        q[-1, -1] = last
+        points = function(rho.ravel(), q=q.ravel()).reshape(q.shape)
+        np.testing.assert_array_equal(function(rho, q=q, workers=1), points)
+    with pytest.raises(ValueError, match=r"index \((0, 156|156, 0)\)"):
+        function(rho + 0.5, q=q, workers=1)
+    np.testing.assert_array_equal(function(rho, q=q, workers=1, out=rho), points)
+
+
 @pytest.mark.parametrize("dtype", [np.float16, np.float32, np.int8, bool, ">f8", np.longdouble])
 def test_other_types_are_widened(dtype):
     x = np.array([0, 0.3, 1]).astype(dtype)
