@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import os
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -23,6 +24,8 @@ from fastail.batch._spelling import listing, quote
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _MOST_BYTES = 4 * PIECE_BYTES
+# Arrow holds a page and a dictionary, about 3 MB, for each column of Parquet that it is reading.
+_COLUMNS_AT_ONCE = 32
 
 
 @contextlib.contextmanager
@@ -60,16 +63,63 @@ class ParquetSource(Source):
                 file = pq.ParquetFile(handle, buffer_size=2**18, pre_buffer=False)
                 size = min(rows, self._rows_that_fit(file))
                 start = 0
-                for batch in _even(file.iter_batches(size, use_threads=False), size):
+                for batch in _even(_batches(file, size), size):
                     yield Rows(batch.rename_columns(self.schema.names), name, start)
                     start += len(batch)
 
     @staticmethod
     def _rows_that_fit(file: pq.ParquetFile) -> int:
         """A power of two, so that the cuts do not depend on how Arrow sizes its buffers."""
-        sample = next(file.iter_batches(256, use_threads=False), None)
-        row_bytes = sample.nbytes // len(sample) + 1 if sample else 1
-        return 1 << (_MOST_BYTES // row_bytes or 1).bit_length() - 1
+        row_bytes = 1.0
+        for band in _bands(file):
+            if sample := next(file.iter_batches(256, columns=band, use_threads=False), None):
+                row_bytes += sample.nbytes / len(sample)
+        return 1 << (_MOST_BYTES // int(row_bytes) or 1).bit_length() - 1
+
+
+def _bands(file: pq.ParquetFile) -> Sequence[list[str] | None]:
+    """The columns, a few at a time; all at once if Arrow could not tell their names apart."""
+    names = file.schema_arrow.names
+    parents = {name[:at] for name in names for at, mark in enumerate(name) if mark == "."}
+    nested = {field.name for field in file.schema_arrow if pa.types.is_nested(field.type)}
+    if len(names) <= _COLUMNS_AT_ONCE or len(set(names)) < len(names) or parents & nested:
+        return [None]
+    return [names[at : at + _COLUMNS_AT_ONCE] for at in range(0, len(names), _COLUMNS_AT_ONCE)]
+
+
+def _batches(file: pq.ParquetFile, size: int) -> Iterator[pa.RecordBatch]:
+    """The rows in order. A row group that is wide and large passes through a temporary file."""
+    bands = _bands(file)
+    if len(bands) == 1:
+        yield from file.iter_batches(size, use_threads=False)
+        return
+    for group in range(file.num_row_groups):
+        if file.metadata.row_group(group).total_byte_size <= 4 * _MOST_BYTES:
+            yield from file.iter_batches(size, [group], use_threads=False)
+        else:
+            parts = (_even(file.iter_batches(size, [group], b, False), size) for b in bands)
+            yield from _side_by_side(parts, file.schema_arrow)
+
+
+def _side_by_side(
+    bands: Iterable[Iterable[pa.RecordBatch]], schema: pa.Schema
+) -> Iterator[pa.RecordBatch]:
+    """Join bands of columns that are cut alike, reading one band after another."""
+    with tempfile.TemporaryFile() as spool:
+        places: list[list[tuple[int, int]]] = []
+        for band in bands:
+            places.append([])
+            for batch in band:
+                start = spool.tell()
+                with pa.ipc.new_stream(spool, batch.schema) as stream:
+                    stream.write_batch(batch)
+                places[-1].append((start, spool.tell() - start))
+        for row in zip(*places, strict=True):
+            columns = []
+            for start, length in row:
+                spool.seek(start)
+                columns += pa.ipc.open_stream(spool.read(length)).read_next_batch().columns
+            yield pa.record_batch(columns, schema=schema)
 
 
 def _even(batches: Iterable[pa.RecordBatch], size: int) -> Iterator[pa.RecordBatch]:

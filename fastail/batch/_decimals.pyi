@@ -22,3 +22,6 @@ def split_levels(
     lo: NDArray[np.float64],
     forms: NDArray[np.uint8],
 ) -> None: ...
+def first_rounded(
+    offsets: NDArray[np.int32], data: NDArray[np.uint8], values: NDArray[np.float64]
+) -> int | None: ...

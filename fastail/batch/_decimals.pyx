@@ -7,8 +7,9 @@ power (1 - rho)/(1 + rho), which multiplies the rounding of q.
 
 from fractions import Fraction
 
-from libc.math cimport M_LN2, NAN, fabs, log
+from libc.math cimport M_LN2, NAN, fabs, isinf, isnan, log
 from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.string cimport memchr
 
 from fastail._pairs cimport Pair, add, multiply
 
@@ -32,6 +33,7 @@ cdef enum:
     LOWER_CASE = 32
     LETTER_E = 101
     WORD_DIGITS = 18
+    MOST_COMPARED_DIGITS = 28
     MOST_POWER = 300
 
 # The number is 0.ddd x 10^exponent, with its digits from `first` to `last` and perhaps a point
@@ -197,3 +199,32 @@ def split_levels(
             hi[row] = level.hi
             # What is left of an exact double such as 0.5 is the rounding of a power of ten.
             lo[row] = level.lo if fabs(level.lo) > 1e-31 * fabs(level.hi) else 0
+
+
+cdef bint is_held(Decimal *number, double value) noexcept nogil:
+    """Whether the double agrees with every digit, as it does with a printing of itself."""
+    if number.first == NULL:
+        return True
+    cdef int64_t length = number.last - number.first + 1
+    cdef int64_t digits = length - (memchr(number.first, POINT, length) != NULL)
+    if value == 0 or isinf(value) or digits > MOST_COMPARED_DIGITS:
+        return False
+    cdef int64_t half = number.exponent // 2
+    cdef Pair held = scale(scale(Pair(-fabs(value), 0), -half), half - number.exponent)
+    # The shortest printing of a power of 2 can be 2/3 of a unit in its last place away.
+    return fabs(add(fraction(number, False), held).hi) < 0.75 * POWERS[MOST_POWER - digits].hi
+
+
+def first_rounded(const int32_t[::1] offsets, const uint8_t[::1] data, const double[::1] values):
+    """The first row of plain numbers whose nearest double, in `values`, loses a digit; or None."""
+    cdef const uint8_t *text = &data[0] if data.shape[0] else NULL
+    cdef Py_ssize_t row
+    cdef Decimal number
+    for row in range(values.shape[0]):
+        if isnan(values[row]) or text[offsets[row + 1] - 1] > NINE:  # Empty, nan or inf.
+            continue
+        if not parse(text + offsets[row], text + offsets[row + 1], &number):
+            return row
+        if not is_held(&number, values[row]):
+            return row
+    return None

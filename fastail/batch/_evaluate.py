@@ -88,6 +88,8 @@ class _Evaluation:
         columns = self.chunk.rows.columns
         for index in self.job.floats:
             columns[index] = from_numpy(self.cells[index].values, self.cells[index].missing)
+        for index in self.job.integers:
+            columns[index] = columns[index].cast(pa.int64())
         columns += [self._column(result, missing) for result in self.results]
         return pa.record_batch(columns, schema=self.job.schema), self.tally
 

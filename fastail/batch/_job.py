@@ -38,6 +38,8 @@ class Request:
     renamed: Mapping[str, str] = field(default_factory=dict)
     """Arguments whose columns go by other names."""
     floats: tuple[str, ...] = ()
+    texts: tuple[str, ...] = ()
+    """Columns of a text file that stay text in a binary output, numbers or not."""
 
     def __post_init__(self) -> None:
         if self.row.has_family and self.family is None:
@@ -96,6 +98,8 @@ class Job:
     marks: Marks
     schema: pa.Schema
     """The output's."""
+    integers: tuple[int, ...] = ()
+    """Columns of text to store as integers, as `floats` are stored as doubles."""
 
 
 def bind(request: Request, source: Source) -> Job:
@@ -104,6 +108,9 @@ def bind(request: Request, source: Source) -> Job:
     for each in request.inputs:
         columns |= _column_of(each, request, source)
     floats = tuple(source.require(name) for name in request.floats)
+    for name in request.texts:
+        if source.require(name) in floats:
+            raise ValueError(f"column {quote(name)} is named by both --float and --text")
     for index in (*columns.values(), *floats):
         if not holds_numbers((column := source.schema.field(index)).type):
             raise ValueError(

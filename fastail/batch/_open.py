@@ -9,16 +9,16 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any, cast
 
 from fastail.batch._binary import NumpySource, ParquetSource, readable
 from fastail.batch._dataset import parquet_files
 from fastail.batch._header import Recogniser
-from fastail.batch._settings import ReadOptions
+from fastail.batch._settings import PIECE_BYTES, ReadOptions
 from fastail.batch._source import Source
-from fastail.batch._text import TextSource
+from fastail.batch._text import Reader, TextSource
 
 _SIGNATURE_BYTES = 8
 _GZIP = b"\x1f\x8b"
@@ -49,6 +49,24 @@ class _Rewound(io.RawIOBase):
         return len(data)
 
 
+def _unzip(file: IO[bytes]) -> IO[bytes]:
+    return cast(IO[bytes], gzip.GzipFile(fileobj=file, mode="rb"))
+
+
+def _recording(read: Reader, spool: IO[bytes]) -> Iterator[Reader]:
+    """Two readers of a pipe: the first keeps a copy, and the second reads that."""
+
+    def record(count: int) -> bytes:
+        spool.write(data := read(count))
+        return data
+
+    yield record
+    while record(PIECE_BYTES):
+        pass
+    spool.seek(0)
+    yield spool.read
+
+
 def _peek(file: IO[bytes], seekable: bool) -> tuple[bytes, IO[bytes]]:
     head = file.read(_SIGNATURE_BYTES)
     if seekable:
@@ -63,11 +81,12 @@ def open_source(
     options: ReadOptions,
     recognise: Recogniser | None = None,
     usual_names: Sequence[str] = (),
+    twice: bool = False,
 ) -> Iterator[Source]:
     """Open a file, a folder of Parquet files, or standard input (``-``).
 
     `recognise` helps to find the header of a text file, and `usual_names` names the columns of a
-    plain array that has so many.
+    plain array that has so many. Text from a pipe can be rewound only with `twice`.
     """
     if os.path.isdir(path) or (not os.path.exists(path) and os.path.isdir(f"{path}.incomplete")):
         files = parquet_files(Path(path))
@@ -82,20 +101,27 @@ def open_source(
         head, file = _peek(raw, size > 0)
         if zipped := head.startswith(_GZIP):
             with readable(label, "gzip"):
-                head, file = _peek(cast(IO[bytes], gzip.GzipFile(fileobj=file, mode="rb")), False)
+                head, file = _peek(_unzip(file), False)
         for signature, reason in _REFUSED.items():
             if head.startswith(signature):
                 raise ValueError(f"{label} is {reason}")
 
-        def read(count: int) -> bytes:
-            with readable(label, "gzip" if zipped else "text"):
-                return file.read(count)
-
         # A CSV header may start with PAR1 too, but goes on in printable characters.
         parquet = head.startswith(_PARQUET) and not re.fullmatch(rb"[\t\r\n -~]*", head)
         if not (parquet or head.startswith((_NPY, *_ZIP))):
+
+            def start() -> Reader:
+                stream = file
+                if size:
+                    raw.seek(0)
+                    stream = _unzip(raw) if zipped else raw
+                return readable(label, "gzip" if zipped else "text")(stream.read)
+
+            begin: Callable[[], Reader] = start
+            if twice and not size:
+                begin = _recording(start(), stack.enter_context(tempfile.TemporaryFile())).__next__
             yield TextSource(
-                label, read, lambda: raw.tell() / size if size else None, options, recognise
+                label, begin, lambda: raw.tell() / size if size else None, options, recognise
             )
             return
         if zipped or not size:  # These formats need to seek.

@@ -15,14 +15,16 @@ _PRECISE_ROWS = 16
 
 
 @contextlib.contextmanager
-def progress_bar(source: Source, wanted: bool) -> Iterator[Callable[[int], None]]:
+def progress_bar(source: Source, wanted: bool, stage: str = "") -> Iterator[Callable[[int], None]]:
     """A function to call with each count of rows. A bar appears on a terminal, after a second."""
     if not (wanted and sys.stderr.isatty()):
         yield lambda rows: None
         return
     from tqdm import tqdm
 
-    with tqdm(total=source.rows, unit=" rows", unit_scale=True, delay=1, leave=False) as bar:
+    with tqdm(
+        desc=stage, total=source.rows, unit=" rows", unit_scale=True, delay=1, leave=False
+    ) as bar:
 
         def advance(rows: int) -> None:
             expected = source.expected_rows()

@@ -17,6 +17,8 @@ from fastail.batch._settings import MOST_COLUMNS, MOST_LINE_BYTES, PIECE_BYTES, 
 from fastail.batch._source import Chunk, Dialect, Source
 from fastail.batch._spelling import detect_marks, listing
 
+Reader = Callable[[int], bytes]
+
 _SAMPLE_LINES = 1000
 _SAMPLE_CELLS = 5000
 _FAULTS = {
@@ -74,9 +76,11 @@ class Block:
 
     def _parse_slowly(self, malformed: dict[int, str]) -> list[pa.Array]:
         width = len(self.schema)
+        # A header may end in delimiters that its rows lack.
+        named = max((n for n, name in enumerate(self.schema.names, 1) if name.strip()), default=1)
         columns: list[list[str]] = [[] for _ in range(width)]
         for row, (_, cells) in enumerate(self._rows()):
-            if "".join(cells[width:]).strip() or (len(cells) < width and "".join(cells).strip()):
+            if "".join(cells[width:]).strip() or (len(cells) < named and "".join(cells).strip()):
                 malformed[row] = self._describe_width(cells)
                 # The last column keeps any surplus, so that nothing is lost under --errors nan.
                 cells[width - 1 :] = [self.delimiter.join(cells[width - 1 :])]
@@ -97,12 +101,15 @@ class Block:
 
 
 class TextSource(Source):
-    """A delimited text file. Every column is text, so every cell comes out as it went in."""
+    """A delimited text file. Every column is text, so every cell comes out as it went in.
+
+    `start` gives a function that reads the file's bytes from the first on.
+    """
 
     def __init__(
         self,
         label: str,
-        read: Callable[[int], bytes],
+        start: Callable[[], Reader],
         fraction_read: Callable[[], float | None],
         options: ReadOptions,
         recognise: Recogniser | None,
@@ -110,13 +117,19 @@ class TextSource(Source):
         super().__init__(label, pa.schema([]))
         self._fraction_read = fraction_read
         self.can_stall = fraction_read() is None
-        self._decoder = Decoder(label, options.encoding, self.notes)
-        self._stream = self._decoder.stream(read(PIECE_BYTES), iter(lambda: read(PIECE_BYTES), b""))
+        self._start, self._options, self._recognise = start, options, recognise
         self._expected: int | None = None
+        self.rewind()
+
+    def rewind(self) -> None:
+        """Read the header, so that `pieces` starts at the first row."""
+        read, options = self._start(), self._options
+        self._decoder = Decoder(self.label, options.encoding, self.notes)
+        self._stream = self._decoder.stream(read(PIECE_BYTES), iter(lambda: read(PIECE_BYTES), b""))
         head = next(self._stream)
         raw = self._first_lines(head, options.header_line or 0)
         lines = self._decode_sample(raw)
-        self._header = header = find_header(lines, options, recognise)
+        self._header = header = find_header(lines, options, self._recognise)
         self._title = "".join(lines[: header.start])
         self._line_end = lines[header.start][len(lines[header.start].rstrip("\r\n")) :] or "\n"
         self._body = head[sum(map(len, raw[: header.stop])) :]

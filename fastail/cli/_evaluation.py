@@ -161,6 +161,11 @@ def check_output(output: Output, options: dict[str, Any]) -> None:
         raise click.UsageError("--scheduler writes a folder of Parquet files: give -o NAME.parquet")
 
 
+def has_types(output: Output, options: dict[str, Any]) -> bool:
+    """Whether the output tells numbers from text."""
+    return options["scheduler"] is not None or output.kind() not in ("csv", "tsv")
+
+
 def execute(
     request: Request,
     source: Source,
@@ -171,10 +176,15 @@ def execute(
     """Run here or on a cluster, and report."""
     from fastail._conventions import worker_count
     from fastail.batch._job import bind
-    from fastail.batch._run import run
+    from fastail.batch._run import progress_bar, run
+    from fastail.batch._text import TextSource
+    from fastail.batch._types import with_number_types
 
     started = time.perf_counter()
     job = bind(request, source)
+    if isinstance(source, TextSource) and has_types(output, options):
+        with progress_bar(source, not options["quiet"], "finding the types") as advance:
+            job = with_number_types(job, source, advance)
     workers = worker_count(options["workers"])
     if options["scheduler"] is None:
         tally = run(source, job, output, workers, progress=not options["quiet"])
@@ -192,7 +202,7 @@ def execute(
             progress=not options["quiet"],
             tell=report,
         )
-    for note in source.notes:
+    for note in dict.fromkeys(source.notes):
         report(f"Note: {note}")
     if tally.rounded_to_one:
         report(

@@ -16,6 +16,7 @@ from fastail.cli._evaluation import (
     evaluation_options,
     execute,
     given_arguments,
+    has_types,
     make_request,
 )
 from fastail.cli._options import NUMBERS, reading
@@ -69,7 +70,14 @@ Examples:
     "floats",
     multiple=True,
     metavar="COLUMN",
-    help="Store a column of text as its nearest doubles. Repeatable.",
+    help="Store a column as its nearest doubles, even if that rounds it. Repeatable.",
+)
+@click.option(
+    "--text",
+    "texts",
+    multiple=True,
+    metavar="COLUMN",
+    help="Keep a column of a text file as text in Parquet or NumPy output. Repeatable.",
 )
 @click.option(
     "--keep-dialect",
@@ -102,6 +110,7 @@ def command(file: str | None, read_options: ReadOptions, **options: Any) -> None
         fixed=given_arguments(options),
         renamed=options["renamed"],
         floats=options["floats"],
+        texts=options["texts"],
     )
     output = Output(
         options["output"], options["format"], options["keep_dialect"], options["escape_formulas"]
@@ -117,5 +126,6 @@ def command(file: str | None, read_options: ReadOptions, **options: Any) -> None
 
         return {"input": digest(path), **dataclasses.asdict(read_options)}
 
-    with open_source(path, read_options, request.recognise, request.usual_names()) as source:
+    names, twice = request.usual_names(), has_types(output, options)
+    with open_source(path, read_options, request.recognise, names, twice) as source:
         execute(request, source, output, options, identity)

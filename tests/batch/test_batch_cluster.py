@@ -120,7 +120,9 @@ def test_a_file_resumes_only_with_the_same_content(on_cluster, monkeypatch):
         "bad_rows": 4,
     }
     again = printed("batch out.parquet --errors nan --name again")
-    assert again["again"] == again["tail_dependence"] == printed(line)["tail_dependence"]
+    assert again["tail_dependence"] == printed(line)["tail_dependence"]
+    succeed(f"{line} -o single.parquet")
+    assert again == printed("batch single.parquet --errors nan --name again")
     os.remove("out.parquet/part-000002.parquet")
     assert "has lost part-000002" in refuse("batch out.parquet")
 

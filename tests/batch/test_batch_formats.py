@@ -118,10 +118,14 @@ def test_parquet_columns_keep_their_types_and_nulls():
 
 
 @pytest.mark.parametrize("suffix", ["parquet", "npy", "npz"])
-def test_text_stays_text_unless_asked(suffix):
-    succeed(f"batch -o out.{suffix} --float rho", "id,rho,t\n007,50%,0.99999999999999999999\n")
-    table = load(f"out.{suffix}")
-    assert [table[name][0] for name in ("id", "rho", "t")] == ["007", 0.5, "0." + "9" * 20]
+def test_text_becomes_numbers_where_nothing_is_lost(suffix):
+    text = "id,count,size,rho,t\n007,9007199254740993,2.5,50%,0.99999999999999999999\n"
+    assert "column 't' stays text" in succeed(f"batch -o out.{suffix}", text).stderr
+    row = [column[0] for column in load(f"out.{suffix}").values()]
+    assert row[:5] == ["007", 9007199254740993, 2.5, 0.5, "0." + "9" * 20]
+    succeed(f"batch -o out.{suffix} --float t --text size --text rho", text)
+    assert [column[0] for column in load(f"out.{suffix}").values()][2:5] == ["2.5", "50%", 1.0]
+    assert "both --float and --text" in refuse(f"batch -o out.{suffix} --float t --text t", text)
     succeed(f"batch -o out.{suffix}", "rho,t\n")
     assert [len(column) for column in load(f"out.{suffix}").values()] == [0, 0, 0]
     assert "2 columns are called 'a'" in refuse(f"batch -o out.{suffix}", "a,a,rho,t\n1,2,0,0\n")

@@ -202,7 +202,7 @@ def test_cuts_fall_between_records_wherever_reads_end(cells, end, step, most):
     def read(size):
         return file.read(step if file.tell() else len(header))
 
-    source = TextSource("x", read, lambda: None, ReadOptions(), None)
+    source = TextSource("x", lambda: read, lambda: None, ReadOptions(), None)
     chunks = [piece.load() for piece in source.pieces(most)]
     assert [cell for chunk in chunks for cell in chunk.rows["cell"].to_pylist()] == cells
     last = chunks[-1].where(len(chunks[-1].rows) - 1)
