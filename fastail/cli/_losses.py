@@ -38,7 +38,14 @@ loss_options = stack(
         help="The first N columns name the period, and the others are regions. [default: detected]",
     ),
     click.option("--skip", multiple=True, metavar="NAME", help="Leave out a column. Repeatable."),
-    click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True),
+    click.option(
+        "--seed",
+        type=click.IntRange(min=0),
+        default=0,
+        show_default=True,
+        metavar="N",
+        help="Of the random groups.",
+    ),
     reading,
 )
 
@@ -130,7 +137,7 @@ def read_losses(
 
     table = read_table(file, read_options)
     for note in table.notes:
-        report(note)
+        report(f"Note: {note}")
     regions = _regions(table, labels, skip)
     if len(regions) < 2 or table.rows < 3:
         raise ValueError(

@@ -8,10 +8,8 @@ import click
 import numpy as np
 
 import fastail
-from fastail.cli._kinds import kind
+from fastail.cli._kinds import kind, parse_copula, with_points
 from fastail.cli._options import axis_option
-from fastail.cli._plot_copulas import parse_copula
-from fastail.cli._plot_normal import _with_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,11 +22,16 @@ if TYPE_CHECKING:
 @axis_option("--p", help="The probability of an event.")
 @axis_option("--r", help="Or its threshold, 1 - p.")
 @click.option("--strict", is_flag=True, help="More than that share, not at least.")
-@click.option("--method", type=click.Choice(["exact", "normal"]), default="exact")
+@click.option(
+    "--method", type=click.Choice(["exact", "normal"]), default="exact", show_default=True
+)
 @click.option("--log", is_flag=True, help="A logarithmic vertical axis.")
 def sums(ax: Axes, copula: tuple[str, ...], **options: Any) -> None:
-    """Tail dependence of sums of events, against the one of n, zeta, p and r that is a range."""
-    points = _with_points(options)
+    """Tail dependence of sums of events.
+
+    It is drawn against the one of n, zeta, p and r that has several values.
+    """
+    points = with_points(options)
     if options["n"].spacing != "list":
         points["n"] = np.unique(np.rint(points["n"]))
     fastail.plot.sum_tail_dependence([parse_copula(text) for text in copula], **points, ax=ax)

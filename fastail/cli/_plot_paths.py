@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 import fastail
-from fastail.cli._kinds import kind
-from fastail.cli._plot_copulas import parse_copula
+from fastail.cli._kinds import kind, parse_copula
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +20,6 @@ if TYPE_CHECKING:
 @click.option("--contours", type=int, default=9, show_default=True)
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
 def path(ax: Axes, copula: str, tail: str, points: int, contours: int, seed: int) -> None:
-    """A copula's sample and contours, with its paths of maximal dependence."""
+    """A copula's sample, contours and paths of maximal dependence."""
     link = parse_copula(copula)
     fastail.plot.maximal_path(link, tail=tail, size=points, contours=contours, rng=seed, ax=ax)

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 import fastail
-from fastail.cli._kinds import kind
+from fastail.cli._kinds import kind, level_options, with_points
 from fastail.cli._options import NUMBERS
-from fastail.cli._plot_normal import _level_options, _with_points
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,9 +17,9 @@ if TYPE_CHECKING:
 @kind("skew", example="--rho 0.5 --theta=-1,0,1 --tail lower -o skew.png")
 @click.option("--rho", type=NUMBERS, multiple=True, required=True, help="One, or one a curve.")
 @click.option("--theta", type=NUMBERS, multiple=True, required=True, help="One, or one a curve.")
-@_level_options
+@level_options
 @click.option("--tail", type=click.Choice(["upper", "lower"]), default="upper", show_default=True)
 @click.option("--ratio", is_flag=True, help="Draw the exact value over the leading term.")
 def skew(ax: Axes, **options: Any) -> None:
     """The skew normal's tail dependence, beside its leading term."""
-    fastail.plot.skew_tail_dependence(**_with_points(options), ax=ax)
+    fastail.plot.skew_tail_dependence(**with_points(options), ax=ax)

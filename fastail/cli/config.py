@@ -15,7 +15,7 @@ Examples:
 @click.option("--libs", is_flag=True, help="Print the linker's flags.")
 @click.option("--cmake-dir", is_flag=True, help="Print the folder of the CMake package.")
 def command(cflags: bool, libs: bool, cmake_dir: bool) -> None:
-    """Show the instruction set in use, or the flags to build against the C interface."""
+    """Show the instruction set in use, or the flags for a C build."""
     from fastail import _config
 
     parts = [(cflags, _config.cflags), (libs, _config.libs), (cmake_dir, _config.cmake_dir)]

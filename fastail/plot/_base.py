@@ -1,15 +1,19 @@
-"""What every plot shares: Matplotlib on first use, axes, labels and saving."""
+"""What every plot shares: Matplotlib on first use, arguments, axes, labels and saving."""
 
 from __future__ import annotations
 
 import importlib
+import math
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
+from fastail._conventions import Domain, Numbers, one_of, to_double, to_exact
 from fastail._files import replacing
 
 if TYPE_CHECKING:
@@ -17,6 +21,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from matplotlib.legend import Legend
+
+    from fastail.copulas import Copula
+
+MOST_CURVES = 20
+DRAWABLE = Domain(1e-300, 1, ends="[)")
 
 # XML forbids most control characters, and no font draws them or a lone surrogate.
 _UNPRINTABLE = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -57,11 +66,64 @@ def legend(ax: Axes, handles: Iterable[Artist], labels: Iterable[object], **opti
     return box
 
 
-def level_axis(ax: Axes) -> None:
-    """Make x a logarithmic axis of the tail probability, with rarer events to the right."""
+def level_axis(ax: Axes, levels: np.ndarray) -> None:
+    """Make x a logarithmic axis over sorted tail probabilities, with rarer events to the right."""
     ax.set_xscale("log")
     ax.xaxis.set_inverted(True)
+    if levels[0] < levels[-1]:
+        ax.set_xlim(levels[-1], levels[0])
     ax.set_xlabel("tail probability $q$")
+
+
+def number_list(name: str, values: Numbers, domain: Domain) -> np.ndarray:
+    """One or more checked doubles."""
+    array = np.atleast_1d(to_double(domain.check(name, values)))
+    if array.ndim != 1 or not array.size or np.isnan(array).any():
+        raise ValueError(f"{name} must be a number or a list of numbers, without NaN")
+    return array
+
+
+def tail_levels(t: Numbers | None, q: Numbers | None, usual: np.ndarray) -> np.ndarray:
+    """Distinct tail probabilities, in order."""
+    if t is None and q is None:
+        return np.unique(usual)
+    if one_of(t=t, q=q)[0] == "t":
+        number_list("t", t, Domain(0, 1, ends="()"))
+        q = [float(1 - to_exact(level)) for level in np.ravel(np.array(t, object))]
+    levels = np.unique(number_list("q", q, DRAWABLE))
+    if levels.size < 2:
+        raise ValueError("a plot needs at least two different levels")
+    return levels
+
+
+def labelled(copulas: object) -> list[tuple[str, Copula]]:
+    """One scalar copula for each curve, with its label."""
+    from fastail.copulas import Copula
+
+    if isinstance(copulas, Mapping):
+        pairs = list(copulas.items())
+    else:
+        pairs = [(None, x) for x in (copulas if isinstance(copulas, Iterable) else [copulas])]
+    if not pairs or not all(isinstance(copula, Copula) for _, copula in pairs):
+        raise TypeError(f"copulas must be one or more copulas, got {copulas!r}")
+    if (count := sum(math.prod(copula.shape) for _, copula in pairs)) > MOST_CURVES:
+        raise ValueError(f"at most {MOST_CURVES} copulas fit in one plot, got {count:,}")
+    members = []
+    for label, copula in pairs:
+        for index in np.ndindex(copula.shape):
+            member, place = copula._take(index), f" {list(index)}" if index else ""
+            members.append((_short(member) if label is None else f"{label}{place}", member))
+    return members
+
+
+def _short(copula: Copula) -> str:
+    """The copula's repr, with its numbers to four digits unless that would make them 1."""
+
+    def shorten(match: re.Match[str]) -> str:
+        text = f"{float(match[0]):.4g}"
+        return match[0].removesuffix(".0") if text == "1" else text
+
+    return re.sub(r"\d+\.\d+(e[-+]\d+)?", shorten, repr(copula))
 
 
 def picture_format(path: str | os.PathLike[str]) -> str:

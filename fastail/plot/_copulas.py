@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
-import re
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from fastail._conventions import Domain, Numbers, check_tail, to_double
-from fastail.plot._base import axes, legend, level_axis
+from fastail.plot._base import axes, labelled, legend, level_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +16,7 @@ if TYPE_CHECKING:
     from fastail.copulas import Copula
 
 _LEVELS = Domain(1e-300, 1)
-_MOST_CURVES, _MOST_LEVELS = 20, 100_000
+_MOST_LEVELS = 100_000
 
 
 def tail_dependence_by_copula(
@@ -52,7 +50,7 @@ def tail_dependence_by_copula(
     'Gumbel(theta=2)'
     """
     check_tail(tail)
-    members = _labelled(copulas)
+    members = labelled(copulas)
     levels = np.geomspace(0.5, 1e-8, 120) if q is None else to_double(_LEVELS.check("q", q))
     levels = np.sort(np.ravel(levels))
     if not 0 < levels.size <= _MOST_LEVELS:
@@ -64,41 +62,12 @@ def tail_dependence_by_copula(
         lines += ax.plot(levels, curve, marker="o" if levels.size < 10 else "")
         if (limit := copula.tail_indices(tail).lam) > 0:
             ax.axhline(limit, color=lines[-1].get_color(), linestyle=":", linewidth=1)
-    level_axis(ax)
+    level_axis(ax, levels)
     if log:
         ax.set_yscale("log", nonpositive="mask")
+        ax.set_ylim(top=min(ax.get_ylim()[1], 1.25))
     else:
         ax.set_ylim(-0.02, 1.02)
     ax.set_ylabel(rf"{tail} tail dependence $\lambda$")
     legend(ax, lines, [label for label, _ in members])
     return ax
-
-
-def _labelled(copulas: object) -> list[tuple[str, Copula]]:
-    """One scalar copula for each curve, with its label."""
-    from fastail.copulas import Copula
-
-    if isinstance(copulas, Mapping):
-        pairs = list(copulas.items())
-    else:
-        pairs = [(None, x) for x in (copulas if isinstance(copulas, Iterable) else [copulas])]
-    if not pairs or not all(isinstance(copula, Copula) for _, copula in pairs):
-        raise TypeError(f"copulas must be one or more copulas, got {copulas!r}")
-    if (count := sum(math.prod(copula.shape) for _, copula in pairs)) > _MOST_CURVES:
-        raise ValueError(f"at most {_MOST_CURVES} copulas fit in one plot, got {count:,}")
-    members = []
-    for label, copula in pairs:
-        for index in np.ndindex(copula.shape):
-            member, place = copula._take(index), f" {list(index)}" if index else ""
-            members.append((_short(member) if label is None else f"{label}{place}", member))
-    return members
-
-
-def _short(copula: Copula) -> str:
-    """The copula's repr, with its numbers to four digits unless that would make them 1."""
-
-    def shorten(match: re.Match[str]) -> str:
-        text = f"{float(match[0]):.4g}"
-        return match[0].removesuffix(".0") if text == "1" else text
-
-    return re.sub(r"\d+\.\d+(e[-+]\d+)?", shorten, repr(copula))

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fastail._conventions import Numbers, one_of, to_double
-from fastail.plot._base import axes, legend
-from fastail.plot._copulas import _labelled
+from fastail.plot._base import axes, labelled, legend
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,7 +60,7 @@ def sum_tail_dependence(
     """
     from fastail.latent import EventSum
 
-    members, (level, value) = _labelled(copulas), one_of(p=p, r=r)
+    members, (level, value) = labelled(copulas), one_of(p=p, r=r)
     given: dict[str, Any] = {"n": n, "zeta": zeta, level: value}
     given = {name: np.ravel(np.asarray(x, object)) for name, x in given.items()}
     varying = [name for name, x in given.items() if x.size != 1]

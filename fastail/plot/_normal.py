@@ -7,38 +7,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import fastail
-from fastail._conventions import CORRELATION, Domain, Numbers, one_of, to_double, to_exact
-from fastail.plot._base import axes, legend, level_axis
+from fastail._conventions import CORRELATION, Numbers
+from fastail.plot._base import (
+    DRAWABLE,
+    MOST_CURVES,
+    axes,
+    legend,
+    level_axis,
+    number_list,
+    tail_levels,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_CURVES = 20
 _MOST_CURVE_POINTS = 10**5
 _MOST_CELLS = 4 * 10**6
 _WIDEST_BRACKET = 10
-_INSIDE = Domain(0, 1, ends="()")
-_DRAWABLE = Domain(1e-300, 1, ends="[)")
-
-
-def _values(name: str, values: Numbers, domain: Domain) -> np.ndarray:
-    array = np.atleast_1d(to_double(domain.check(name, values)))
-    if array.ndim != 1 or not array.size or np.isnan(array).any():
-        raise ValueError(f"{name} must be a number or a list of numbers, without NaN")
-    return array
-
-
-def _levels(t: Numbers | None, q: Numbers | None, usual: np.ndarray) -> np.ndarray:
-    """Distinct tail probabilities, in order."""
-    if t is None and q is None:
-        return np.unique(usual)
-    if one_of(t=t, q=q)[0] == "t":
-        _values("t", t, _INSIDE)
-        q = [float(1 - to_exact(level)) for level in np.ravel(np.array(t, object))]
-    levels = np.unique(_values("q", q, _DRAWABLE))
-    if levels.size < 2:
-        raise ValueError("a plot needs at least two different levels")
-    return levels
 
 
 def tail_dependence(
@@ -77,18 +62,17 @@ def tail_dependence(
     >>> len(ax.lines), ax.get_xscale()
     (2, 'log')
     """
-    correlations = _values("rho", rho, CORRELATION)
-    levels = _levels(t, q, np.geomspace(1e-8, 0.5, 400))
-    if correlations.size > _MOST_CURVES or levels.size > _MOST_CURVE_POINTS:
-        raise ValueError(f"the limit is {_MOST_CURVES} curves of {_MOST_CURVE_POINTS:,} levels")
+    correlations = number_list("rho", rho, CORRELATION)
+    levels = tail_levels(t, q, np.geomspace(1e-8, 0.5, 400))
+    if correlations.size > MOST_CURVES or levels.size > _MOST_CURVE_POINTS:
+        raise ValueError(f"the limit is {MOST_CURVES} curves of {_MOST_CURVE_POINTS:,} levels")
     ax = axes(ax)
     exact = fastail.tail_dependence(correlations[:, None], q=levels)
     handles: list[Any] = [ax.plot(levels, _drawable(curve))[0] for curve in exact]
     labels = [f"ρ = {value:.15g}".replace("-", "−") for value in correlations]
-    level_axis(ax)
-    if (exact >= _DRAWABLE.low).any():
+    level_axis(ax, levels)
+    if (exact >= DRAWABLE.low).any():
         ax.set_yscale("log")
-    ax.set_xlim(levels[-1], levels[0])
     bottom, top = ax.get_ylim()
     ax.set_ylim(bottom, min(top, 1.25))
     if series:
@@ -98,7 +82,8 @@ def tail_dependence(
         ]
         if any(drawn):
             handles += _series_keys()
-            labels += ["series" if terms is None else f"series, {terms} terms", "its bracket"]
+            count = "" if terms is None else f", {terms} term{'s' * (terms != 1)}"
+            labels += [f"series{count}", "its bracket"]
     ax.set_ylabel("tail dependence λ")
     ax.grid(alpha=0.25)
     legend(ax, handles, labels, loc="lower left")
@@ -107,14 +92,14 @@ def tail_dependence(
 
 def _drawable(values: np.ndarray) -> np.ndarray:
     """A logarithmic axis has no place for zero."""
-    return np.where(values >= _DRAWABLE.low, values, np.nan)
+    return np.where(values >= DRAWABLE.low, values, np.nan)
 
 
 def _draw_series(ax: Axes, rho: float, q: np.ndarray, terms: int | None, colour: Any) -> bool:
     if abs(rho) == 1 or not q.size:
         return False
     lower, upper = fastail.series.bounds(rho, q=q, terms=terms)
-    telling = (lower >= _DRAWABLE.low) & (upper < _WIDEST_BRACKET * lower)
+    telling = (lower >= DRAWABLE.low) & (upper < _WIDEST_BRACKET * lower)
     partial_sums = _drawable(fastail.series.tail_dependence(rho, q=q, terms=terms))
     ax.fill_between(q, lower, upper, where=telling, color=colour, alpha=0.2, linewidth=0)
     ax.plot(q, np.where(telling, partial_sums, np.nan), "--", color=colour, linewidth=1)
@@ -163,8 +148,8 @@ def heatmap(
     (10, 3)
     """
     rho = np.linspace(-0.5 if log else 0, 1, 301) if rho is None else rho
-    correlations = np.unique(_values("rho", rho, CORRELATION))
-    levels = _levels(t, q, np.geomspace(1e-12, 0.5, 400))
+    correlations = np.unique(number_list("rho", rho, CORRELATION))
+    levels = tail_levels(t, q, np.geomspace(1e-12, 0.5, 400))
     if correlations.size < 2:
         raise ValueError("a heat map needs at least two different correlations")
     if correlations.size * levels.size > _MOST_CELLS:
@@ -172,7 +157,7 @@ def heatmap(
     ax = axes(ax)
     values = fastail.tail_dependence(correlations[:, None], q=levels, log=log)
     values = np.ma.masked_invalid(values / np.log(10) if log else values)
-    level_axis(ax)
+    level_axis(ax, levels)
     mesh = ax.pcolormesh(
         np.exp(_edges(np.log(levels))),
         _edges(correlations),
@@ -192,7 +177,7 @@ def heatmap(
     )
     ax.clabel(lines, fmt="%g", fontsize="small")
     ax.figure.colorbar(mesh, ax=ax, label="log₁₀ λ" if log else "tail dependence λ")
-    ax.set(xlim=(levels[-1], levels[0]), ylim=correlations[[0, -1]], ylabel="correlation ρ")
+    ax.set(ylim=correlations[[0, -1]], ylabel="correlation ρ")
     return ax
 
 

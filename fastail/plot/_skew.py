@@ -8,14 +8,20 @@ import numpy as np
 
 import fastail
 from fastail._conventions import Domain, Numbers, check_tail
-from fastail.plot._base import axes, legend, level_axis
-from fastail.plot._normal import _levels, _values
+from fastail.plot._base import (
+    DRAWABLE,
+    MOST_CURVES,
+    axes,
+    legend,
+    level_axis,
+    number_list,
+    tail_levels,
+)
 from fastail.skew._bivariate import SKEWNESS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_CURVES = 20
 _MOST_LEVELS = 10**4
 
 
@@ -55,16 +61,16 @@ def skew_tail_dependence(
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['ρ = 0.5, θ = −1', 'ρ = 0.5, θ = 1', 'leading term']
     """
-    rho, theta = _values("rho", rho, Domain(-1, 1, "()")), _values("theta", theta, SKEWNESS)
+    rho, theta = number_list("rho", rho, Domain(-1, 1, "()")), number_list("theta", theta, SKEWNESS)
     if rho.size != theta.size and 1 not in (rho.size, theta.size):
         raise ValueError(f"rho has {rho.size} values and theta {theta.size}: give as many, or one")
     rho, theta = np.broadcast_arrays(rho, theta)
     if check_tail(tail) == "lower" and t is not None and q is None:
-        _values("t", t, Domain(1e-300, 1, "[)"))
+        number_list("t", t, DRAWABLE)
         t, q = None, t
-    levels = _levels(t, q, np.geomspace(1e-12, 0.5, 400))
-    if rho.size > _MOST_CURVES or levels.size > _MOST_LEVELS:
-        raise ValueError(f"the limit is {_MOST_CURVES} curves of {_MOST_LEVELS:,} levels")
+    levels = tail_levels(t, q, np.geomspace(1e-12, 0.5, 400))
+    if rho.size > MOST_CURVES or levels.size > _MOST_LEVELS:
+        raise ValueError(f"the limit is {MOST_CURVES} curves of {_MOST_LEVELS:,} levels")
     exact, leading = (
         function(rho[:, None], theta[:, None], q=levels, tail=tail, log=True)
         for function in (fastail.skew.tail_dependence, fastail.skew.leading)
@@ -76,10 +82,9 @@ def skew_tail_dependence(
     labels = [
         f"ρ = {a:.15g}, θ = {b:.15g}".replace("-", "−") for a, b in zip(rho, theta, strict=True)
     ]
-    level_axis(ax)
+    level_axis(ax, levels)
     if not np.isnan(curves).all():
         ax.set_yscale("log")
-    ax.set_xlim(levels[-1], levels[0])
     if ratio:
         ax.axhline(1, color="0.3", linestyle="--", linewidth=1)
     else:

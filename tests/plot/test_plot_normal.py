@@ -11,7 +11,8 @@ from command_line import refuse, succeed
 from numpy.testing import assert_allclose
 
 from fastail import plot
-from fastail.plot._base import legend
+from fastail.copulas import Frank
+from fastail.plot._base import detached_axes, legend
 
 Figure = pytest.importorskip("matplotlib.figure").Figure
 
@@ -96,6 +97,14 @@ def test_users_text_stays_text(ax):
 def test_mistakes_get_a_message(options, cause):
     assert cause in refuse(f"plot {options}")
     assert os.listdir() == []
+
+
+def test_logarithmic_axes_end_where_probabilities_do():
+    ax = plot.tail_dependence_by_copula(
+        Frank(3), [1e-300, 0.5], log=True, ax=detached_axes((7, 4.5))
+    )
+    assert ax.get_xlim() == (0.5, 1e-300)
+    assert ax.get_ylim()[1] < 2
 
 
 def test_missing_matplotlib_is_explained(monkeypatch):
