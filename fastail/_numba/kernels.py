@@ -129,6 +129,11 @@ def _overload_ufunc(name: str) -> None:
         array_form(_expanded(arguments, out.shape), out)
         return out
 
+    def without_axes(*arguments: Any) -> Any:  # Numba cannot broadcast to the shape ().
+        out = np.empty(1)
+        array_form(_expanded(arguments, out.shape), out)
+        return out[0]
+
     def twin(*arguments: Any) -> Any:
         return ufunc(*arguments)
 
@@ -136,11 +141,13 @@ def _overload_ufunc(name: str) -> None:
 
     @overload(twin, strict=False)
     @overload(ufunc, strict=False)
-    def choose(*arguments: types.Type) -> Body | None:
+    def choose(*arguments: Any) -> Body | None:
         others = [argument for argument in arguments if not isinstance(argument, _REAL)]
         if len(arguments) != ufunc.nin or not all(map(_is_real_array, others)):
             return None
-        return named_for(name, over_arrays if others else at_point)
+        if not others:
+            return named_for(name, at_point)
+        return named_for(name, over_arrays if any(x.ndim for x in others) else without_axes)
 
 
 binding.load_library_permanently(str(LIBRARY))

@@ -70,6 +70,7 @@ def test_arrays_broadcast():
     h, k = np.arange(-20, 20).reshape(40, 1), np.linspace(-3, 3, 62)[::2]
     assert_array_equal(compiled(h, k), fastail.bvn_cdf(h, k, 0.3), strict=True)
     assert compiled(h[:0].copy(), k).shape == (0, 31)
+    assert compiled(np.array(0.1), 0.2) == fastail.bvn_cdf(0.1, 0.2, 0.3)
     with pytest.raises(ValueError, match="broadcast"):
         compiled(np.zeros((2, 2), h.dtype), k)
 
