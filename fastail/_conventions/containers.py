@@ -63,7 +63,7 @@ class _Deferred:
         try:
             return self.outputs(blocks)[output]
         except DomainError as error:
-            error.place = f" of its partition{error.place}" if error.index else ""
+            error._place = f" of its partition{error._place}" if error.index else ""
             raise
 
     def stacked(self, *blocks: Any, block_info: Any = None) -> Any:
@@ -174,7 +174,7 @@ def _pandas(evaluation: Evaluation, values: list[Any], own: list[int], out: Any)
         position = evaluation.function.names.index(error.argument)
         if error.index and position in frames + series and len(error.index) <= len(axes):
             found = [axis[i] for axis, i in zip(axes[::-1], error.index[::-1], strict=False)]
-            error.place = f" (label {', '.join(str(label) for label in reversed(found))})"
+            error._place = f" (label {', '.join(str(label) for label in reversed(found))})"
         raise
 
     def column(result: np.ndarray, null: Any) -> Any:

@@ -1,7 +1,5 @@
 """Levels, exact numbers, bad input, dps= and out=, through the public functions."""
 
-import subprocess
-import sys
 import tracemalloc
 from decimal import Decimal
 from fractions import Fraction
@@ -181,15 +179,6 @@ def test_inputs_are_not_copied(expanded):
         assert tracemalloc.get_traced_memory()[1] - result.nbytes < 2e6
     finally:
         tracemalloc.stop()
-
-
-def test_import_and_doubles_load_nothing_heavy():
-    code = (
-        "import sys, fastail; fastail.tail_dependence([0.5], '0.99');"
-        "fastail.series.bounds(0, 0.9);"
-        "print({'scipy', 'mpmath', 'pyarrow', 'matplotlib', 'pandas'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 
 @pytest.mark.parametrize("position", [0, 1023, 1024, 40_000, 70_002])

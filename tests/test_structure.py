@@ -1,0 +1,149 @@
+"""Imports point one way, little loads at first, and the public names are a frozen list."""
+
+import ast
+import inspect
+import re
+import subprocess
+import sys
+import textwrap
+from pathlib import Path
+
+import pytest
+
+import fastail
+
+PACKAGE = Path(fastail.__file__).parent
+ROOT = Path(__file__).parents[1]
+
+# From the top down. A part may import only those on later rows.
+LAYERS = [
+    "__main__",
+    "cli _numba",
+    "batch plot",
+    "latent paths risk pareto aggregation",
+    "_ingredients",
+    "copulas",
+    "__init__",
+    "_tail _bvn series skew _config",
+    "_tail_kernel",
+    "_conventions ufuncs",
+    "_core capi",
+    "mp _files _panels _pairs",
+]
+DEPTH = {part: depth for depth, row in enumerate(LAYERS) for part in row.split()}
+HEAVY = {"scipy", "mpmath", "pyarrow", "matplotlib", "pandas", "dask", "numba", "click", "tqdm"}
+# The commands, the fallback and Cython's table of functions are not Python interfaces.
+INTERNAL = {"cli", "mp", "capi"}
+
+
+def part_of(path):
+    return path.relative_to(PACKAGE).parts[0].partition(".")[0]
+
+
+def imported_names(path):
+    """Every dotted name that a source file imports, inside functions too."""
+    text = path.read_text(encoding="utf-8")
+    if path.suffix != ".py":  # Cython's import lines are Python's, but for the keyword.
+        lines = re.findall(r"^\s*((?:from \S+ )?c?import \w[\w., ]*)", text, re.MULTILINE)
+        text = "\n".join(lines).replace("cimport", "import")
+    folders = ("fastail", *path.relative_to(PACKAGE).parts[:-1])
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            base = [*folders[: len(folders) + 1 - node.level]] if node.level else []
+            base += node.module.split(".") if node.module else []
+            yield from ([*base, alias.name] for alias in node.names)
+
+
+@pytest.fixture(scope="module")
+def imports():
+    paths = [path for suffix in ("py", "pyx", "pxd") for path in PACKAGE.rglob(f"*.{suffix}")]
+    return {path: list(imported_names(path)) for path in paths}
+
+
+def test_imports_point_one_way(imports):
+    assert {part_of(path) for path in imports} == set(DEPTH)
+    upwards = []
+    for path, names in imports.items():
+        own = part_of(path)
+        for top, *rest in names:
+            if top != "fastail" or rest == ["__version__"]:
+                continue
+            part = rest[0] if rest and rest[0] in DEPTH else "__init__"
+            if part != own and DEPTH[part] <= DEPTH[own]:
+                upwards.append(f"{path.relative_to(PACKAGE)} imports {part}")
+    assert upwards == []
+
+
+def test_the_fallback_depends_on_mpmath_alone(imports):
+    names = [name for path in imports if part_of(path) == "mp" for name in imports[path]]
+    outside = {name[0] for name in names if name[:2] != ["fastail", "mp"]}
+    assert outside - sys.stdlib_module_names == {"mpmath"}
+
+
+def test_nothing_heavy_loads_before_its_first_use():
+    code = f"""
+import sys, fastail
+fastail.tail_dependence(0.5, [0.9] * 100_000), fastail.bvn_cdf("0.1", 0, 0.5)
+fastail.series.bounds(0.5, 0.99), fastail.ufuncs.bvn_cdf(0, 0, 0)
+print(sorted({HEAVY} & set(sys.modules)), fastail.latent.__name__)
+"""
+    run = subprocess.run(
+        [sys.executable, "-c", code], cwd=PACKAGE.parent, capture_output=True, text=True, check=True
+    )
+    assert run.stdout == "[] fastail.latent\n"
+
+
+def public_modules():
+    stems = {path.name.partition(".")[0] for path in PACKAGE.iterdir()}
+    return sorted(name for name in stems & set(DEPTH) - INTERNAL if not name.startswith("_"))
+
+
+def assigned_to_self(method):
+    if not inspect.unwrap(method).__code__.co_filename.endswith(".py"):  # Generated code.
+        return set()
+    nodes = ast.walk(ast.parse(textwrap.dedent(inspect.getsource(method))))
+    stores = [x for x in nodes if isinstance(x, ast.Attribute) and isinstance(x.ctx, ast.Store)]
+    return {x.attr for x in stores if ast.unparse(x.value) == "self"}
+
+
+def members(cls, public):
+    """The public attributes of a class and its instances, less those of a public base."""
+    own, inherited = set(), set()
+    for base in cls.__mro__:
+        if base is not cls and base in public:
+            inherited |= members(base, public)
+        elif base.__module__.startswith("fastail"):
+            own |= {*vars(base), *inspect.get_annotations(base)}
+            for method in filter(inspect.isfunction, vars(base).values()):
+                own |= assigned_to_self(method)
+    return {name for name in own - inherited if not name.startswith("_")}
+
+
+def public_names():
+    modules = [fastail, *(getattr(fastail, name) for name in public_modules())]
+    values = {f"{m.__name__}.{name}": getattr(m, name) for m in modules for name in m.__all__}
+    classes = {name: value for name, value in values.items() if isinstance(value, type)}
+    yield from values
+    for name, cls in classes.items():
+        yield from (f"{name}.{member}" for member in members(cls, classes.values()))
+
+
+def test_public_names_are_frozen():
+    """A released name stays for ever: add lines to the file, and never remove one."""
+    frozen = (ROOT / "tests/data/released_names.txt").read_text(encoding="utf-8").split()
+    assert sorted(public_names()) == frozen
+
+
+def test_public_modules_need_no_import_of_their_own():
+    assert set(dir(fastail)) == {*fastail.__all__, *public_modules(), "__version__"}
+
+
+def test_public_names_are_documented():
+    pages = "\n".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").rglob("*.md"))
+    code = " ".join(re.findall(r"```.*?```|`[^`]+`", pages, re.DOTALL))
+    words = set(re.findall(r"\w+", code))
+    # The tables give some ufuncs as a stem with a suffix for the level.
+    words |= {word + suffix for word in words for suffix in words & {"_q", "_log_q", "_s"}}
+    assert [name for name in public_names() if name.rpartition(".")[2] not in words] == []
