@@ -2,12 +2,14 @@
 
 import contextlib
 import errno
+import io
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 
 def is_device(path: str | os.PathLike[str]) -> bool:
@@ -50,6 +52,18 @@ def replacing(path: str | os.PathLike[str], *, durable: bool = False) -> Iterato
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+class _Temporary(io.FileIO):
+    def write(self, data: Any) -> int:
+        with _blaming(f"a temporary file in {tempfile.gettempdir()} (set by TMPDIR)"):
+            return super().write(data)
+
+
+def temporary() -> BinaryIO:
+    """A file without a name. If its disk fills up, the error says which that is."""
+    with tempfile.TemporaryFile() as file:
+        return io.BufferedRandom(_Temporary(os.dup(file.fileno()), "r+"))
 
 
 @contextlib.contextmanager

@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import os
-import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -16,6 +15,7 @@ import pyarrow.parquet as pq
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
+from fastail._files import temporary
 from fastail.batch._arrays import from_numpy
 from fastail.batch._settings import MOST_COLUMNS, PIECE_BYTES
 from fastail.batch._source import Rows, Source
@@ -105,7 +105,7 @@ def _side_by_side(
     bands: Iterable[Iterable[pa.RecordBatch]], schema: pa.Schema
 ) -> Iterator[pa.RecordBatch]:
     """Join bands of columns that are cut alike, reading one band after another."""
-    with tempfile.TemporaryFile() as spool:
+    with temporary() as spool:
         places: list[list[tuple[int, int]]] = []
         for band in bands:
             places.append([])

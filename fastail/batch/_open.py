@@ -8,11 +8,11 @@ import os
 import re
 import shutil
 import sys
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Any, cast
 
+from fastail._files import temporary
 from fastail.batch._binary import NumpySource, ParquetSource, readable
 from fastail.batch._dataset import parquet_files
 from fastail.batch._header import Recogniser
@@ -119,13 +119,13 @@ def open_source(
 
             begin: Callable[[], Reader] = start
             if twice and not size:
-                begin = _recording(start(), stack.enter_context(tempfile.TemporaryFile())).__next__
+                begin = _recording(start(), stack.enter_context(temporary())).__next__
             yield TextSource(
                 label, begin, lambda: raw.tell() / size if size else None, options, recognise
             )
             return
         if zipped or not size:  # These formats need to seek.
-            spool = stack.enter_context(tempfile.TemporaryFile())
+            spool = stack.enter_context(temporary())
             with readable(label, "gzip") if zipped else contextlib.nullcontext():
                 shutil.copyfileobj(file, spool)
             spool.seek(0)

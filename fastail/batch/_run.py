@@ -2,6 +2,7 @@
 
 import contextlib
 import sys
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
@@ -12,6 +13,7 @@ from fastail.batch._settings import PIECE_ROWS
 from fastail.batch._source import Chunk, Source
 
 _PRECISE_ROWS = 16
+_SECONDS_A_STEP = 0.5
 
 
 @contextlib.contextmanager
@@ -50,7 +52,8 @@ def run(source: Source, job: Job, output: Output, workers: int, progress: bool) 
     ):
         writing: Future[None] | None = None
         chunks = (piece.load() for piece in source.pieces(size))
-        for chunk in _ahead(chunks, helpers) if workers > 1 and not source.can_stall else chunks:
+        ready = _ahead(chunks, helpers) if workers > 1 and not source.can_stall else chunks
+        for chunk in _paced(ready) if progress and sys.stderr.isatty() else ready:
             rows, counts = evaluate(job, chunk, workers, explain=not tally.bad)
             tally.add(counts)
             if writing is not None:
@@ -63,6 +66,18 @@ def run(source: Source, job: Job, output: Output, workers: int, progress: bool) 
         if writing is not None:
             writing.result()
     return tally
+
+
+def _paced(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+    """The same rows, in parts that grow only while they are quick, so that the bar keeps moving."""
+    size = _PRECISE_ROWS
+    for chunk in chunks:
+        start = 0
+        while start < len(chunk.rows):
+            began = time.perf_counter()
+            yield chunk.part(start, start := start + size)
+            if time.perf_counter() - began < _SECONDS_A_STEP:
+                size = min(2 * size, 2 * PIECE_ROWS)
 
 
 def _ahead(chunks: Iterator[Chunk], helpers: ThreadPoolExecutor) -> Iterator[Chunk]:

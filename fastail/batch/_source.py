@@ -36,6 +36,15 @@ class Chunk:
     exact: dict[int, pa.Array] = field(default_factory=dict)
     """Decimals to compute with, for the columns that hold their nearest doubles."""
 
+    def part(self, start: int, stop: int) -> "Chunk":
+        """Some of the rows."""
+        return Chunk(
+            self.rows[start:stop],
+            lambda row: self.where(start + row),
+            {row - start: fault for row, fault in self.malformed.items() if start <= row < stop},
+            {column: cells[start:stop] for column, cells in self.exact.items()},
+        )
+
     def cell(self, row: int, column: int) -> str:
         """The place and the value of a cell, for a message."""
         name, value = self.rows.schema.names[column], self.rows.column(column)[row].as_py()

@@ -16,6 +16,7 @@ import pytest
 from command_line import columns, invoke, refuse, start, succeed
 
 from fastail._files import replacing
+from fastail.batch import _run
 
 MIXED = (
     'Title\nnote,rho,t\n"two\nlines",0,0.5\n\nb,0,abc\nc,1.5,0.9\nd,0,99\ne,0\nf,0,0.5,x\ng,,0.5\n'
@@ -179,3 +180,25 @@ def test_a_long_run_shows_a_bar_on_a_terminal():
         process.terminate()
     os.close(screen)
     assert b"0%|" in shown and b"/10.0G" in shown
+
+
+def test_small_steps_for_the_bar_change_no_result_or_place(monkeypatch):
+    text = "rho,t\n" + "".join(f"0.{i},0.9{i}\n" for i in range(70)) + "0.5\n2,0.5\n0.5,\n"
+    lines = ["batch --errors nan", "grid --rho 0:1:30 --t 0.9,0.99999999999999999999,0.5"]
+    whole = [succeed(line, text).stdout for line in lines]
+    ahead = _run._ahead
+    monkeypatch.setattr(_run, "_ahead", lambda *given: _run._paced(ahead(*given)))
+    Path("in.csv").write_text(text)
+    lines[0] += " in.csv"
+    assert [succeed(f"{line} --workers 2").stdout for line in lines] == whole
+    assert "line 72: the row has 1 cell" in refuse("batch in.csv --workers 2")
+
+
+def test_a_full_temporary_folder_is_named():
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    process = start("batch -o out.parquet", stdin=subprocess.PIPE, preexec_fn=limit)
+    _, message = process.communicate(b"rho,t\n" + b"0.5,0.9\n" * 5000)
+    assert b"(set by TMPDIR): File too large" in message
+    assert os.listdir() == []
