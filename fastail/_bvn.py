@@ -68,6 +68,7 @@ _CORRELATION = Function(
     precise="bvn.correlation",
     explain=_explain_unattainable,
     cost=300,
+    noise=5e-16,
 )
 
 

@@ -34,6 +34,7 @@ _IMPLIED_CORRELATION = LevelFunction(
     precise="bvn.implied_correlation",
     explain=_explain_unattainable,
     cost=150,
+    noise=5e-16,
 )
 
 

@@ -105,6 +105,7 @@ def _interpolate(
     settled = np.ones(results.shape[1], bool)
     correction = np.zeros_like(results)
     size = np.abs(results)
+    most_bend = _BEND * size + 4 * options.function.noise
     with np.errstate(all="ignore"):
         for position, offset in enumerate(offsets):
             if offset is None:
@@ -118,7 +119,7 @@ def _interpolate(
                 run_where(kernel, shifted, list(values), moved & domain.holds(neighbour))
             slope = (above - below) / 2
             bend = (above - results) + (below - results)
-            straight = (np.abs(slope) <= _SLOPE * size) & (np.abs(bend) <= _BEND * size)
+            straight = (np.abs(slope) <= _SLOPE * size) & (np.abs(bend) <= most_bend)
             settled &= ~moved | (straight.all(axis=0) & ~np.isnan(offset))
             correction += np.where(moved, slope * offset, 0.0)
         results += correction

@@ -42,6 +42,8 @@ class Function:
         argument at fault and the requirement that it fails.
     interpolate : bool
         Whether a number that is no double may be served from its neighbouring doubles.
+    noise : float
+        The absolute error of the kernel, if it does not shrink with the result.
     level : str, optional
         The form of the level that `precise` takes as its last argument.
     complement : Function, optional
@@ -61,6 +63,7 @@ class Function:
         outputs: int = 1,
         explain: Callable[..., tuple[str, str]] | None = None,
         interpolate: bool = True,
+        noise: float = 0.0,
         level: str | None = None,
         complement: "Function | None" = None,
     ) -> None:
@@ -70,7 +73,8 @@ class Function:
         self.log_kernel = Logarithm(self.kernel) if log_kernel is None else as_kernel(log_kernel)
         self.precise, self.precise_log = precise, precise_log
         self.cost, self.outputs, self.explain = cost, outputs, explain
-        self.interpolate, self.level, self.complement = interpolate, level, complement
+        self.interpolate, self.noise = interpolate, noise
+        self.level, self.complement = level, complement
         smallest = _SMALLEST_UFUNC_CHUNK if self.kernel.takes_anything else 1
         self.chunk = max(smallest, min(_LARGEST_CHUNK, int(_CHUNK_NANOSECONDS / cost)))
         self.limits = tuple([domain.limits for domain in self.domains])

@@ -69,6 +69,16 @@ def test_a_decimal_level_near_one_needs_no_mpmath(monkeypatch, log):
     assert relative_error(tail_dependence(rho, t, log=log), true).max() < 1.5e-15
 
 
+def test_the_solvers_rounding_does_not_send_decimals_to_mpmath(monkeypatch):
+    monkeypatch.delattr("fastail.mp.certain")
+    p = [Fraction(n, 1001) for n in range(220, 280)]
+    sheppard = [np.sin(2 * np.pi * float(x - Fraction(1, 4))) for x in p]
+    # A relative error of 1.3e-15 in the probability moves rho by 2e-15.
+    np.testing.assert_allclose(fastail.bvn_correlation(p, 0, 0), sheppard, rtol=0, atol=2e-15)
+    rho = fastail.implied_correlation([2 * x for x in p], 0.5)
+    np.testing.assert_allclose(rho, sheppard, rtol=0, atol=2e-15)
+
+
 @pytest.mark.parametrize("dps", [None, 20])
 def test_exact_targets_that_are_met_exactly(dps):
     values, levels = ["0.01", "1/3", "1e-12", "0.75"], ["0.99", "2/3", "0.999999999999", "0.2"]
