@@ -37,7 +37,7 @@ run: $(BUILT)
 	@"$(BIN)/python" examples/throughput.py
 
 test: $(BUILT) $(VENV)/.extra-test
-	"$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist loadfile $(TESTS)
+	"$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(TESTS)
 
 lint: $(VENV)/.extra-lint $(VENV)/.extra-test
 	"$(BIN)/ruff" check .

@@ -97,10 +97,19 @@ def print_table(names):
             rows = [Row(ours="**failed**")]
         for index, row in enumerate(rows):
             *cells, met = dataclasses.astuple(row)
-            verdict = "" if met is None or options.quick else "yes" if met else "**no**"
+            verdict = "" if met is None else "yes" if met else "**no**"
             print_line(["" if index else comparisons[name].title, *cells, verdict])
             missed += met is False
     return failed, missed
+
+
+def check_that_all_run(names):
+    """Prints no figures, because those of a quick run mean nothing."""
+    failed = [name for name in names if measure_apart(name) is None]
+    for name in failed:
+        print(f"{name} failed")
+    print(f"comparisons: {len(names) - len(failed)} passed, {len(failed)} failed")
+    return 1 if failed else 0
 
 
 def main():
@@ -117,6 +126,8 @@ def main():
         return f"No comparison matches {arguments.pattern!r}; --list prints the names."
     if arguments.list:
         return print("\n".join(names))
+    if arguments.quick:
+        return check_that_all_run(names)
     failed, missed = print_table(names)
     return 1 if failed or (missed and arguments.check) else 0
 

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+from scipy.special import ndtr, owens_t
 
 import fastail
 
@@ -15,8 +16,6 @@ from ._programs import BvnPrograms
 
 def scipy_route(h, k, rho):
     """Owen's formula, for h and k other than zero."""
-    from scipy.special import ndtr, owens_t
-
     w = np.sqrt(1 - rho * rho)
     wedges = owens_t(h, (k - rho * h) / (h * w)) + owens_t(k, (h - rho * k) / (k * w))
     return 0.5 * (ndtr(h) + ndtr(k) - (h * k < 0)) - wedges
@@ -73,8 +72,6 @@ def scalar_cpp_fixed_rho():
 
 @comparison("`fastail.bvn_cdf(0.1, 0.2, 0.3)` from Python")
 def scalar_python():
-    from scipy.special import owens_t
-
     bvn_cdf = fastail.bvn_cdf
     peers = {
         "three calls of SciPy `owens_t`": lambda: (

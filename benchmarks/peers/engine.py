@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+from scipy.special import ndtri, owens_t
 
 import fastail
 
@@ -15,8 +16,6 @@ from ._harness import Figure, Missing, Race, comparison, size
 
 
 def scipy_route(rho, t):
-    from scipy.special import ndtri, owens_t
-
     return 1 - 2 * owens_t(ndtri(t), np.sqrt((1 - rho) / (1 + rho))) / (1 - t)
 
 
