@@ -1,5 +1,6 @@
 """The bivariate normal cdf against SciPy, QuantLib and R, over arrays and a point at a time."""
 
+import compileall
 import os
 import subprocess
 import sys
@@ -85,6 +86,7 @@ def scalar_python():
 
 @comparison("`import fastail` after `import numpy`")
 def import_time():
+    compileall.compile_dir(fastail.__path__[0], quiet=2)  # as pip does when it installs
     code = (
         "import numpy, time; start = time.perf_counter(); "
         "import fastail; print(time.perf_counter() - start)"
