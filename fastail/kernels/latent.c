@@ -34,19 +34,48 @@ INLINE vec binomial_deviance(vec shift, vec a, vec b)
     return vfma(total, logarithm, where(far, away * size, 0));
 }
 
-/* p(v) = Phi((rho x + t) / sqrt(1 - rho^2)), with t = Phi^-1(p). The n-th power of p(v) magnifies
-   the rounding of that argument, so it is kept in double-double. */
-INLINE vec normal_event_logit(vec x, vec t, vec t_low, vec rho, vec rho_low)
+/* The sharpness 1 / sqrt(1 - rho^2), rounded, and what the rounding leaves. */
+INLINE dd sharpness_of(vec rho, vec rho_low)
 {
     dd one = dd_of(splat(1)), loading = {rho, rho_low};
-    dd spread = dd_sqrt(dd_multiply(dd_subtract(one, loading), dd_add(one, loading)));
-    dd mean = dd_add(dd_scale(loading, x), (dd){t, t_low});
-    dd a = dd_divide(mean, spread);
+    return dd_divide(one, dd_sqrt(dd_multiply(dd_subtract(one, loading), dd_add(one, loading))));
+}
 
-    scaled small = {mills(vabs(a.hi)), half_square(a)};
-    vec size = -scaled_log((scaled){small.factor / (1.0 - scaled_value(small)), small.decay});
-    size = where(eq(spread.hi, 0), INF, size);
-    return where(eq(vabs(t), INF), t, where(gt(mean.hi, 0), size, -size));
+INLINE vec normal_sharpness(vec rho, vec rho_low) { return sharpness_of(rho, rho_low).hi; }
+INLINE vec normal_sharpness_low(vec rho, vec rho_low) { return sharpness_of(rho, rho_low).lo; }
+
+typedef struct { scaled smaller; mask likely, certain; } normal_event;
+
+/* p(v) = Phi((rho x + t) sharpness), with t = Phi^-1(p). The n-th power of p(v) magnifies the
+   rounding of that argument, so it is kept in double-double. */
+INLINE normal_event normal_event_at(vec x, dd t, dd rho, dd sharpness)
+{
+    dd mean = dd_add(dd_scale(rho, x), t), a = dd_multiply(mean, sharpness);
+    return (normal_event){{mills(vabs(a.hi)), half_square(a)},
+                          either(gt(mean.hi, 0), eq(t.hi, INF)),
+                          invert(lt(sharpness.hi + vabs(t.hi), INF))};
+}
+
+INLINE vec normal_event_logit(vec x, vec t, vec t_low, vec rho, vec rho_low, vec s, vec s_low)
+{
+    normal_event e = normal_event_at(x, (dd){t, t_low}, (dd){rho, rho_low}, (dd){s, s_low});
+    vec odds = e.smaller.factor / (1.0 - scaled_value(e.smaller));
+    vec size = where(e.certain, INF, -scaled_log((scaled){odds, e.smaller.decay}));
+    return where(e.likely, size, -size);
+}
+
+/* A chance is p, or -(1 - p) where 1 - p is the smaller: one double with the digits of both. */
+INLINE vec normal_event_chance(vec x, vec t, vec t_low, vec rho, vec rho_low, vec s, vec s_low)
+{
+    normal_event e = normal_event_at(x, (dd){t, t_low}, (dd){rho, rho_low}, (dd){s, s_low});
+    vec smaller = where(e.certain, 0, scaled_value(e.smaller));
+    return where(e.likely, -smaller, smaller);
+}
+
+INLINE vec chance_of_logit(vec logit)
+{
+    vec odds = vexp(-vabs(logit)), smaller = odds / (1.0 + odds);
+    return where(gt(logit, 0), -smaller, smaller);
 }
 
 /* sqrt(square) - root, where root is its rounding. */

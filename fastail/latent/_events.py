@@ -10,11 +10,12 @@ import numpy as np
 
 from .. import _core
 from .._conventions import PROBABILITY, Numbers, one_of, to_double
-from ..copulas import Copula, Frank, Gumbel, Mixture, Normal
+from ..copulas import Copula, Frank, Gumbel, Mixture, Normal, StudentT
 from ..copulas._formula import is_traceable
 from ..copulas._parameters import checked
 from ..copulas._point import Point
 from ..copulas._rotated import Rotated
+from ._student import student_constants, student_event_logit
 
 if TYPE_CHECKING:
     from ._precise import PreciseEvent
@@ -58,6 +59,13 @@ def _doubles_only(copula: Any) -> bool:
     return type(copula)._log_conditionals is Copula._log_conditionals and not is_traceable(copula)
 
 
+def _has_student(copula: Any) -> bool:
+    """Whether a part needs the finer logit of `_student`."""
+    if isinstance(copula, Mixture):
+        return any(map(_has_student, copula.copulas))
+    return _has_student(copula.base) if isinstance(copula, Rotated) else type(copula) is StudentT
+
+
 def score_point(x: np.ndarray) -> Point:
     """The probability whose normal score is x."""
     log_small = _core.normal_logcdf(-np.abs(x))
@@ -70,6 +78,12 @@ def score_point(x: np.ndarray) -> Point:
         np.where(upper, log_large, log_small),
         np.where(upper, log_small, log_large),
     )
+
+
+def _student_logit(x: np.ndarray, *constants: np.ndarray) -> np.ndarray:
+    tail = _core.normal_cdf(-np.abs(x)), _core.normal_logcdf(-np.abs(x))
+    with np.errstate(all="ignore"):
+        return student_event_logit(x, *tail, *constants, order="C")
 
 
 def as_fraction(number: Any) -> Fraction:
@@ -156,6 +170,12 @@ class Events:
         rare = self.p < self.r
         self.threshold = Point(self.r, self.p, *np.where(rare, logs[::-1], logs))
         self._kernel, self._arguments = self._fused(copula, asset_correlation)
+        self._parts = []
+        if isinstance(copula, Rotated) and not _doubles_only(copula):
+            turned = {"p": "r", "r": "p"}[name] if copula.flip_u else name
+            self._parts = [Events(copula.base, turned, level, shape)]
+        elif isinstance(copula, Mixture) and _has_student(copula) and not _doubles_only(copula):
+            self._parts = [Events(part, name, level, shape) for part in copula.copulas]
 
     def flatten(self, values: Any) -> np.ndarray:
         """One value for each event."""
@@ -164,23 +184,29 @@ class Events:
             values = np.full(self.shape, values, values.dtype)
         return values.ravel()
 
-    def _fused(self, copula: Any, square: Any) -> tuple[str, list[np.ndarray]]:
-        """The name of the family's kernel for the logit, if it has one, and its arguments."""
+    def _fused(self, copula: Any, square: Any) -> tuple[Any, list[np.ndarray]]:
+        """The family's kernel for the logit, if it has one, and its arguments."""
         if type(copula) is Gumbel:
-            return "gumbel_event_logit", [-self.threshold.log_p, self.flatten(copula.theta)]
+            return _core.gumbel_event_logit, [-self.threshold.log_p, self.flatten(copula.theta)]
         if type(copula) is Frank:
             arguments = [self.p, self.r, self.flatten(copula.theta)]
-            return "frank_event_logit", [*arguments, _core.frank_event_offset(*arguments)]
-        if type(copula) is not Normal:
-            return "", []
+            return _core.frank_event_logit, [*arguments, _core.frank_event_offset(*arguments)]
         smaller, sign = np.minimum(self.p, self.r), np.where(self.p < self.r, 1, -1)
+        if type(copula) is StudentT:
+            parameters = self.flatten(copula.rho), self.flatten(copula.df)
+            with np.errstate(all="ignore"):
+                h, low, *norm = student_constants(smaller, _core.vector_log(smaller), *parameters)
+            return _student_logit, [sign * h, sign * low, *norm, *parameters]
+        if type(copula) is not Normal:
+            return None, []
         quantile = [sign * _core.normal_ppf(smaller), sign * _core.normal_ppf_low(smaller)]
         rho, low = self.flatten(copula.rho), self.flatten(_remainders(copula._values()[0]))
         if square is not None:
             low = _core.root_remainder(rho, self.flatten(to_double(square)))
             low += self.flatten(_remainders(square)) / np.maximum(2 * rho, 1e-300)
         self.beyond_doubles |= np.isnan(low) | ((np.abs(rho) == 1) & (low != 0))
-        return "normal_event_logit", [*quantile, rho, low]
+        sharpness = _core.normal_sharpness(rho, low), _core.normal_sharpness_low(rho, low)
+        return _core.normal_event_logit, [*quantile, rho, low, *sharpness]
 
     def log_probabilities(self, v: Point, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return log(1 - p(v)) and log p(v) for the events at `index`, which broadcasts with v."""
@@ -188,13 +214,41 @@ class Events:
 
     def logit(self, x: np.ndarray, index: np.ndarray) -> np.ndarray:
         """The logit of p(v) at the scores x, whose last axis but one is that of `index`."""
+        if self._parts:
+            return self._logit_of_parts(x, index)
         index = index[:, None]
-        if self._kernel:
-            return getattr(_core, self._kernel)(x, *[values[index] for values in self._arguments])
+        if not self._kernel:
+            return self._copula_logit(x, index)
+        logit = self._kernel(x, *[values[index] for values in self._arguments])
+        if self._kernel is _student_logit and (left := np.isnan(logit)).any():
+            logit[left] = self._copula_logit(*(y[left] for y in np.broadcast_arrays(x, index)))
+        return logit
+
+    def _logit_of_parts(self, x: np.ndarray, index: np.ndarray) -> np.ndarray:
+        """Let the parts of a rotated copula or a mixture use their own kernels."""
+        if isinstance(self.copula, Rotated):
+            logit = self._parts[0].logit(-x if self.copula.flip_v else x, index)
+            return -logit if self.copula.flip_u else logit
+        parts = [Point.from_logit(part.logit(x, index)) for part in self._parts]
+        mixture: Any = self.copula._take(index[:, None])
+        p, q, log_p, log_q = (
+            mixture._average(terms, log=i > 1) for i, terms in enumerate(zip(*parts, strict=True))
+        )
+        with np.errstate(all="ignore"):
+            return np.where(np.minimum(p, q) > 1e-290, _core.vector_log(p / q), log_p - log_q)
+
+    def _copula_logit(self, x: np.ndarray, index: np.ndarray) -> np.ndarray:
         log_q, log_p = self.log_probabilities(score_point(x), index)
         with np.errstate(invalid="ignore"):
             logit = log_p - log_q
         return np.ascontiguousarray(np.broadcast_to(logit, np.broadcast(x, index).shape))
+
+    def chance(self, x: np.ndarray, index: np.ndarray) -> np.ndarray:
+        """p(v), or −(1 − p(v)) if that is smaller in size, with a new last axis for `index`."""
+        if self._kernel is _core.normal_event_logit:
+            arguments = [values[index] for values in self._arguments]
+            return _core.normal_event_chance(x[..., None], *arguments)
+        return _core.chance_of_logit(self.logit(x[..., None, None], index)[..., 0])
 
     def jumps(self, index: np.ndarray) -> np.ndarray:
         """The scores at which p(v) is known not to be smooth, by curve and then by `index`."""

@@ -59,10 +59,7 @@ class Losses:
             def task(number: int) -> None:
                 part = slice(number * per_task, (number + 1) * per_task)
                 with np.errstate(all="ignore"):
-                    x, log_density = _mixing.nodes(left[part], right[part])
-                    logit = self._events.logit(x[:, None], self._names)
-                    evaluate(logit, log_density, values[part], errors[part])
-                errors[part][np.isnan(logit).any(axis=(1, 2))] = np.nan
+                    evaluate(*_mixing.nodes(left[part], right[part]), values[part], errors[part])
 
             run_tasks(task, -(-left.size // per_task), workers)
             return values, errors
@@ -70,8 +67,9 @@ class Losses:
         return panels
 
     def _values(self, workers: int | None) -> np.ndarray | None:
-        def evaluate(logit: np.ndarray, log_density: np.ndarray, *outs: np.ndarray) -> None:
-            _recursion.integrate_panels(logit, _core.vector_exp(log_density), self._steps, *outs)
+        def evaluate(x: np.ndarray, log_density: np.ndarray, *outs: np.ndarray) -> None:
+            chances = self._events.chance(x, self._names)
+            _recursion.integrate_panels(chances, _core.vector_exp(log_density), self._steps, *outs)
 
         if not self._names.size:
             return np.ones(1)
@@ -82,10 +80,12 @@ class Losses:
     def _logarithms(self, workers: int | None) -> np.ndarray | None:
         """Logarithms of the values, or if some underflow, from a slower recursion that cannot."""
 
-        def evaluate(logit: np.ndarray, log_density: np.ndarray, *outs: np.ndarray) -> None:
-            terms = np.empty((log_density.size, self._size))
-            _recursion.log_masses(logit[0], self._steps, terms)
+        def evaluate(x: np.ndarray, log_density: np.ndarray, *outs: np.ndarray) -> None:
+            logit, terms = self._events.logit(x, self._names), np.empty((x.size, self._size))
+            _recursion.log_masses(logit, self._steps, terms)
             outs[0][0], outs[1][0] = _mixing.sum_logs(terms + log_density.T)
+            if np.isnan(logit).any():
+                outs[1][0] = np.nan
 
         values = self.masses(workers)[: self._size]
         logs, lost = _core.vector_log(values), (values < 1e-300) & self._attainable()

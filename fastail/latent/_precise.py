@@ -260,14 +260,20 @@ class PreciseSum:
             return mpf(2) ** -min(self._approach(True, end, shallow) for end in ends)
 
     def _approach(self, certain: bool, upper: int, depth: mpf) -> mpf:
-        """The exponent, from points at exp(-depth) and nearer to one end."""
+        """The exponent, from points at exp(-depth) and nearer to one end.
+
+        It is infinite if it grows with the depth: p(v) then creeps up more slowly than any power.
+        """
         with mp.workprec((4 if certain else 16) * mp.prec):
             event = self.events.precise(self.index)
-            rests = [mpmath.exp(-depth * j) for j in (1, 2, 3)]
+            rests = [mpmath.exp(-depth * j) for j in (1, 2, 3, 4)]
             q = [event.given(Point(1 - x, x) if upper else Point(x, 1 - x))[1] for x in rests]
-            far, near = (q[0], q[1]) if certain else (q[0] - q[1], q[1] - q[2])
-            plateau = not near or (not certain and abs(far) < 1e6 * mp.eps * q[0])
-            return mpf(0) if plateau else depth / mpmath.log(far / near)
+            far, near, nearest = q[:3] if certain else (q[j] - q[j + 1] for j in range(3))
+            if not near or (not certain and abs(far) < 1e6 * mp.eps * q[0]):
+                return mpf(0)
+            fall = mpmath.log(far / near)
+            slowing = nearest * near > 0 and mpmath.log(near / nearest) < 0.95 * fall
+            return mp.inf if slowing else depth / fall
 
     def _bits_lost(self) -> mpf:
         """How much of the variance cancels, judging by a few scores; infinite if all."""

@@ -1,7 +1,7 @@
 import numpy as np
 
 def integrate_panels(
-    logit: np.ndarray,
+    chances: np.ndarray,
     density: np.ndarray,
     steps: np.ndarray,
     values: np.ndarray,

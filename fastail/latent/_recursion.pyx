@@ -6,7 +6,7 @@ sums of positive terms occur, so every mass keeps its relative accuracy.
 
 from libc.math cimport INFINITY, M_LN2, exp, fabs, floor, hypot, ldexp, log, log1p
 
-from fastail.latent._rows cimport ROW, exp_row
+from fastail.latent._rows cimport ROW
 
 import numpy as np
 
@@ -15,7 +15,12 @@ from fastail.latent._rule import WEIGHTS
 cdef extern from "recursion.h" nogil:
     enum: LANES
     double UNIT_MASS
-    void add_name(double *masses, size_t top, size_t step, const double *p, const double *q)
+    ctypedef struct recursion:
+        size_t names
+        const ptrdiff_t *steps
+        const double *chances
+        double *masses
+    void add_names(recursion)
 
 cdef double weights[3][ROW]
 weights = WEIGHTS
@@ -35,8 +40,15 @@ cdef cache_lines(Py_ssize_t count):
     return storage[first : first + count * LANES].reshape(count, LANES)
 
 
+cdef inline double dot(const double *a, const double *b) noexcept nogil:
+    """Over the eight lanes, in an order that suits two-lane registers."""
+    return ((a[0] * b[0] + a[2] * b[2]) + (a[4] * b[4] + a[6] * b[6])) + (
+        (a[1] * b[1] + a[3] * b[3]) + (a[5] * b[5] + a[7] * b[7])
+    )
+
+
 def integrate_panels(
-    const double[:, :, ::1] logit,
+    const double[:, :, ::1] chances,
     const double[:, ::1] density,
     const Py_ssize_t[::1] steps,
     double[:, ::1] values,
@@ -44,48 +56,26 @@ def integrate_panels(
 ):
     """Write each panel's integral of every mass, and its error.
 
-    `logit` is by panel, name and node. `density` is the normal density at the nodes, times
-    half the panel's width.
+    `chances` is by panel, node and name, as from `Events.chance`. `density` is the normal density
+    at the nodes, times half the panel's width.
     """
-    cdef Py_ssize_t size = values.shape[1], panel, name, point, top
+    cdef Py_ssize_t size = values.shape[1], panel, point
     cdef double[:, ::1] masses = cache_lines(size)
     cdef double[:, ::1] sums = np.empty((size, 3))
-    cdef double[:, :, ::1] events = np.empty((steps.shape[0], 2, ROW))
-    cdef double odds[ROW]
-    cdef double larger[ROW]
-    cdef double value, odd, even
+    cdef recursion job = recursion(steps.shape[0], <ptrdiff_t *>&steps[0], NULL, &masses[0, 0])
     cdef int block, first, i
-    cdef bint likely
     with nogil:
-        for panel in range(logit.shape[0]):
-            for name in range(steps.shape[0]):
-                for i in range(ROW):
-                    odds[i] = -fabs(logit[panel, name, i])
-                exp_row(odds, odds, ROW)
-                for i in range(ROW):
-                    larger[i] = 1 / (1 + odds[i])
-                    odds[i] *= larger[i]
-                for i in range(ROW):
-                    likely = logit[panel, name, i] > 0
-                    events[name, likely, i], events[name, 1 - likely, i] = odds[i], larger[i]
+        for panel in range(chances.shape[0]):
             sums[:, :] = 0
             for block in range(ROW // LANES):
-                first, top = block * LANES, 0
+                first = block * LANES
                 for i in range(LANES):
                     masses[0, i] = UNIT_MASS * density[panel, first + i]
-                for name in range(steps.shape[0]):
-                    add_name(
-                        &masses[0, 0], top, steps[name],
-                        &events[name, 0, first], &events[name, 1, first],
-                    )
-                    top += steps[name]
+                job.chances = &chances[panel, first, 0]
+                add_names(job)
                 for point in range(size):
-                    value, odd, even = sums[point, 0], sums[point, 1], sums[point, 2]
-                    for i in range(LANES):
-                        value += weights[0][first + i] * masses[point, i]
-                        odd += weights[1][first + i] * masses[point, i]
-                        even += weights[2][first + i] * masses[point, i]
-                    sums[point, 0], sums[point, 1], sums[point, 2] = value, odd, even
+                    for i in range(3):
+                        sums[point, i] += dot(&weights[i][first], &masses[point, 0])
             for point in range(size):
                 values[panel, point] = sums[point, 0] / UNIT_MASS
                 errors[panel, point] = hypot(sums[point, 1], sums[point, 2]) / UNIT_MASS

@@ -65,6 +65,8 @@ def tied_limit(exponent: mpf) -> mpf:
     """The mean of Q(s) under a density proportional to Q(s) s^(exponent - 1) on s > 0."""
     if not exponent:
         return mpf(0.5)
+    if mpmath.isinf(exponent):
+        return mpf(0)
 
     def moment(power: int) -> mpf:  # by parts, which removes the singularity at 0
         return integrate(

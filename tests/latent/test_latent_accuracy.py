@@ -70,6 +70,39 @@ def test_stored_sums(family, general):
         assert (relative_error(method(argument), np.exp(cases[column])) < tolerance).all()
 
 
+@pytest.mark.parametrize(
+    ("copula", "p"),
+    [
+        (copulas.StudentT(0.16, 18.48), 0.0976),
+        (copulas.StudentT(0.62, 4.27), 0.373),
+        (copulas.StudentT(-0.999, 0.7), 0.5),
+        (copulas.StudentT(0.02, 1e5), 0.999),
+        (copulas.StudentT(0.55, 3.68).rotated(90), 0.29),
+        (copulas.Mixture([copulas.StudentT(0.1, 9), copulas.FGM(1)], [0.75, 0.25]).survival(), 0.1),
+    ],
+    ids=repr,
+)
+def test_students_logit_is_right_to_rounding(copula, p):
+    """At n = 1e4, an error of 5e-16 in it can move a mass by 1e-12."""
+    events, x = EventSum(copula, 1, p=p)._events, np.array([[-9.0, -2.5, 0.0, 1.25, 9.0]])
+    with mpmath.workdps(20):
+        true = events.precise(0).logit(x)
+    allowed = 2.5e-16 * np.maximum(1, np.abs(true)) + 4e-16 * (np.abs(x) < 3) * np.abs(true)
+    assert (np.abs(events.logit(x, np.array([0])) - true) <= allowed).all()
+
+
+def test_students_extremes_go_to_the_copula():
+    """With few degrees of freedom the threshold's quantile overflows."""
+    model = EventSum(copulas.StudentT(0.5, [0.005, 0.02, 3]), 20, p=1e-8)
+    k = np.arange(21)[:, None]
+    assert relative_error((k * model.pmf(k)).sum(axis=0), 20e-8).max() < 1e-13
+
+
+def test_a_limit_that_is_approached_more_slowly_than_any_power():
+    """Here 1 - p(v) falls only as 1 / log(1 - v)."""
+    assert EventSum(copulas.Gumbel(2).survival(), 10, p=0.1).limit(1) == 0
+
+
 def test_a_peak_that_fixed_nodes_miss():
     with mpmath.workdps(30):
         true = mpmath.log(mpmath.binomial(10**6, 1000)) - mpmath.mpf("7911.0798709374187")

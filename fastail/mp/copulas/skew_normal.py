@@ -1,5 +1,6 @@
 """The copula of the bivariate skew normal with equal skewness, for θ ≠ 0 and |ρ| < 1."""
 
+import functools
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -23,6 +24,13 @@ def _one_event(limit: mpf, end: mpf, rho: mpf, theta: mpf) -> mpf:
     return skew.concave_integral(density, -inf, end / along, peak, cliffs)
 
 
+@functools.lru_cache(maxsize=32)
+def _quantile(u: Point, shape: mpf, prec: int) -> mpf:
+    """Kept, because an integral over v asks for the same u at every node."""
+    with mp.workprec(prec):
+        return skew.quantile(*u, shape)
+
+
 class SkewNormal(Model):
     @contextmanager
     def _scores(self, u: Point, v: Point) -> Iterator[tuple[mpf, mpf, mpf]]:
@@ -30,7 +38,7 @@ class SkewNormal(Model):
         size = sqrt(1 - min(mpmath.log(min(point) or 1) for point in (u, v)))
         with mp.extraprec(skew.joint_guard(size, size, *self.parameters) - 15):
             shape = skew.marginal_shape(*self.parameters)
-            yield skew.quantile(*u, shape), skew.quantile(*v, shape), shape
+            yield _quantile(u, shape, mp.prec), _quantile(v, shape, mp.prec), shape
 
     def _cdf(self, u: Point, v: Point) -> mpf:
         with self._scores(u, v) as (x, y, _):
