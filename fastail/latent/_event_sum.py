@@ -101,7 +101,7 @@ class EventSum:
         cost: float = _INTEGRAL_COST,
     ) -> Result:
         index = np.where(self._valid & valid, np.arange(self._n.size), np.nan)
-        function = Method(quantity, self._events, self._n).function(cost)
+        function = Method(quantity, self._events, self._n).function(cost * self._events.expense)
         return function.call((*values, plain(index.reshape(self.shape))), *options)
 
     def _uncertain(self, errors: str, purpose: str, both: bool = False) -> np.ndarray:

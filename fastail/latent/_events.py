@@ -177,6 +177,14 @@ class Events:
         elif isinstance(copula, Mixture) and _has_student(copula) and not _doubles_only(copula):
             self._parts = [Events(part, name, level, shape) for part in copula.copulas]
 
+    @property
+    def expense(self) -> float:
+        """Roughly how much more an integral costs than with a vector kernel."""
+        if self._parts:
+            return sum(part.expense for part in self._parts)
+        vector = self._kernel and self._kernel is not _student_logit
+        return 1 if vector else 5 + self.copula._cost / 60
+
     def flatten(self, values: Any) -> np.ndarray:
         """One value for each event."""
         values = np.asarray(values)

@@ -22,6 +22,7 @@ from fastail._conventions import (
 )
 from fastail._panels import Floats
 from fastail.copulas import TailIndices
+from fastail.copulas._parameters import checked
 from fastail.pareto import _kernels
 
 _FORM = {"shape": Domain(1e-9, 1e9), "n": Domain(1, 1e9, integer=True)}
@@ -76,6 +77,8 @@ class ParetoSum:
         The number of losses in each sum, a whole number from 1 to 1e9.
     scale : array_like
         The scale of a loss, which is the rate parameter of the gamma distribution.
+    errors : {"raise", "nan"}
+        What a parameter outside its domain does.
 
     Examples
     --------
@@ -84,10 +87,12 @@ class ParetoSum:
     array([0.125, 0.523, 0.767])
     """
 
-    def __init__(self, shape: Numbers, n: Numbers, scale: Numbers = 1) -> None:
-        self.shape = _PARAMETERS["shape"].check("shape", shape)
-        self.n = _PARAMETERS["n"].check("n", n)
-        self.scale = POSITIVE.check("scale", scale)
+    def __init__(
+        self, shape: Numbers, n: Numbers, scale: Numbers = 1, *, errors: str = "raise"
+    ) -> None:
+        self.shape = checked("shape", _FORM["shape"], shape, errors)
+        self.n = checked("n", _FORM["n"], n, errors)
+        self.scale = checked("scale", POSITIVE, scale, errors)
         np.broadcast(self.shape, self.n, self.scale)
 
     def __repr__(self) -> str:

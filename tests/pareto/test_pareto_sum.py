@@ -152,3 +152,10 @@ def test_broadcasting_gives_the_same_bits():
 def test_bad_parameters(arguments, name):
     with pytest.raises(ValueError, match=f"^{name} must"):
         ParetoSum(*arguments)
+
+
+def test_bad_parameters_may_give_nan():
+    model = ParetoSum([2, -1, 2, 2], [1, 1, 0.5, 1], [1, 1, 1, 0], errors="nan")
+    np.testing.assert_allclose(model.sf(1), [0.25, np.nan, np.nan, np.nan], 1e-14)
+    np.testing.assert_array_equal(model.mean(), [1, np.nan, np.nan, np.nan])
+    np.testing.assert_allclose(model.tail_indices().lam[:3], [0.25, np.nan, np.nan], 1e-14)
