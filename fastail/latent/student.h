@@ -26,8 +26,8 @@ static twofold student_norm(twofold nu)
     for (; c.high < 64; c = plus(c, 1))
         ratio = twofold_mul(ratio, twofold_over(c, plus(c, 0.5)));
     double r = 1 / c.high, s = r * r;
-    twofold series = plus(twofold_over(exactly(-0.125), c),
-                          r * s * (1. / 192 - s * (1. / 640 - s * (17. / 14336 - s * 31. / 18432))));
+    double rest = r * s * (1. / 192 - s * (1. / 640 - s * (17. / 14336 - s * 31. / 18432)));
+    twofold series = plus(twofold_over(exactly(-0.125), c), rest);
     return twofold_mul(twofold_mul(root_of(twofold_over(c, TWOFOLD_PI)), ratio),
                        plus(small_expm1(series), 1));
 }
