@@ -12,6 +12,7 @@ from fastail.copulas._point import Point
 from fastail.risk._table import TailTable
 
 _TRUSTED = 1e-11
+_SEAM = 0.01
 
 
 class _DirectTail:
@@ -34,6 +35,40 @@ class _DirectTail:
         return float(max(*(low - 1), *(1 - high), 0))
 
 
+class _CheckedTail(_DirectTail):
+    """The same for an unbounded tail, whose far end may hold much of a moment.
+
+    SciPy's function may drop to 0 there, so the table takes over if the two meet at a seam. What
+    they disagree by, beyond the table's own error, counts as an error.
+    """
+
+    def __init__(self, tail: Any, inverse: Any, mass: float, table: TailTable) -> None:
+        super().__init__(tail, inverse, mass, table.index)
+        self._table = table
+        seam = table.quantile(np.log([_SEAM]))
+        gap = abs(float(super().log_tail(seam)[0] - table.log_tail(seam)[0]))
+        self._joined = gap < _TRUSTED
+        self._gap = 0.0 if self._joined else min(gap - 10 * table.error(_SEAM), 1)
+        self._excess = abs(table.mass - mass) if table.error(1) < _TRUSTED else 0.0
+
+    def log_tail(self, x: Floats) -> Floats:
+        result = self._table.log_tail(x)
+        direct = ~(self._joined & (result < np.log(_SEAM)))
+        result[direct] = super().log_tail(x[direct])
+        return result
+
+    def quantile(self, log_tail: Floats) -> Floats:
+        result = self._table.quantile(log_tail)
+        direct = ~(self._joined & (log_tail < np.log(_SEAM)))
+        result[direct] = super().quantile(log_tail[direct])
+        return result
+
+    def error(self, probability: float) -> float:
+        if self._joined and probability <= _SEAM:
+            return max(self._table.error(probability), self._excess)
+        return max(super().error(probability), self._gap, self._excess)
+
+
 def _tails(distribution: Any, median: float) -> Sequence[TailTable | _DirectTail]:
     """Return the lower and upper tails: tables if their masses add up to 1."""
     deciles = distribution.ppf(np.array([0.1, 0.9]))
@@ -49,10 +84,15 @@ def _tails(distribution: Any, median: float) -> Sequence[TailTable | _DirectTail
     ):
         return tables
     below = float(distribution.cdf(median))
-    indices = [table.index for table in tables] if len(tables) == 2 else [np.inf, np.inf]
+    sides = (
+        (distribution.cdf, distribution.ppf, below),
+        (distribution.sf, distribution.isf, 1 - below),
+    )
+    if len(tables) < 2:
+        return [_DirectTail(*side, np.inf) for side in sides]
     return [
-        _DirectTail(distribution.cdf, distribution.ppf, below, indices[0]),
-        _DirectTail(distribution.sf, distribution.isf, 1 - below, indices[1]),
+        _CheckedTail(*side, table) if np.isinf(end) else _DirectTail(*side, table.index)
+        for side, table, end in zip(sides, tables, distribution.support(), strict=True)
     ]
 
 

@@ -270,6 +270,25 @@ class Rough(stats.rv_continuous):
         return -np.log1p(-p)
 
 
+class LikeStable(stats.rv_continuous):
+    """Lomax with the flaws of SciPy's stable law: a blemish in the density, and an sf that ends."""
+
+    def _pdf(self, x):
+        return 3 / (1 + x) ** 4 + 1e-7 * np.exp(-(((x - 0.7) / 0.1) ** 2))
+
+    def _cdf(self, x):
+        return np.where(x < 50, 1 - (1 + x) ** -3.0, 1)
+
+    def _ppf(self, p):
+        return (1 - p) ** (-1 / 3) - 1
+
+
+def test_a_margin_whose_density_and_cdf_disagree():
+    with pytest.warns(PrecisionWarning, match="relative error of 2e-08"):
+        result = sum_measures(c.Comonotone(), LikeStable(a=0), stats.lomax(3), 0.99)
+    close(result, 2 * np.array(lomax_measures(3, 0.01)), 1e-7)
+
+
 def test_an_inaccurate_margin_is_reported():
     with pytest.warns(PrecisionWarning, match="relative error"):
         result = sum_measures(c.Independence(), Rough(a=0), stats.expon, 0.9)
