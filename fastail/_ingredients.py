@@ -1,46 +1,20 @@
 """Checks of the copulas and margins that models are built from."""
 
-import enum
 from typing import Any
 
 import numpy as np
 
-from fastail.copulas import Copula, Mixture
-from fastail.copulas._formula import is_traceable
-from fastail.copulas._rotated import Rotated
+from fastail.copulas import Copula
 
 
-def check_copula(name: str, copula: Any, *, scalar: bool = False) -> None:
-    """Raise unless this is a copula, with scalar parameters if `scalar`."""
+def check_copula(name: str, copula: Any, *, scalar: bool = False) -> Copula:
+    """Return a copula, which must have scalar parameters if `scalar`."""
     if not isinstance(copula, Copula):
-        raise TypeError(f"{name} must be a copula, such as Gumbel(2), got {copula!r}")
+        got = f"the class {copula.__name__}" if isinstance(copula, type) else repr(copula)
+        raise TypeError(f"{name} must be a copula, such as Gumbel(2), got {got}")
     if scalar and copula.shape:
         raise ValueError(f"{name} must have scalar parameters, got shape {copula.shape}")
-
-
-class Origin(enum.IntEnum):
-    """Where a copula's values come from, the most trustworthy first."""
-
-    FAMILY = 0
-    """The package's formulas: accurate and quick in every corner."""
-    TRACED = 1
-    """A user's formula, which mpmath takes over in the corners: accurate, but slow there."""
-    DOUBLES = 2
-    """A user's cdf that only runs in doubles."""
-    SUBTRACTED = 3
-    """A rotation of that, whose small values are differences of large ones."""
-
-
-def origin(copula: Any) -> Origin:
-    """Return the origin of a copula's least trustworthy part."""
-    if isinstance(copula, Mixture):
-        return max(map(origin, copula.copulas))
-    if isinstance(copula, Rotated):
-        base = origin(copula.base)
-        return Origin.SUBTRACTED if base == Origin.DOUBLES else base
-    if type(copula)._logcdf is not Copula._logcdf:
-        return Origin.FAMILY
-    return Origin.TRACED if is_traceable(copula) else Origin.DOUBLES
+    return copula
 
 
 class _ClassicNames:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import inspect
 import operator
 from typing import Any, Self
 
@@ -50,6 +52,20 @@ def _pointwise(name: str, summary: str, example: str) -> Any:
     return method
 
 
+def _with_options(own: Any) -> Any:
+    """Give a subclass's plain ``cdf(self, u, v)`` the options of the method that it overrides."""
+    kinds = [parameter.kind for parameter in inspect.signature(own).parameters.values()]
+    if len(kinds) != 3 or inspect.Parameter.VAR_KEYWORD in kinds:
+        return own
+
+    @functools.wraps(own)
+    def cdf(self: Copula, *points: Any, **named: Any) -> Any:
+        given = named.keys() & Copula.cdf.__kwdefaults__.keys()
+        return (Copula.cdf if given else own)(self, *points, **named)
+
+    return cdf
+
+
 class Copula(Hooks):
     """The joint distribution of two uniform variables, U and V.
 
@@ -74,6 +90,17 @@ class Copula(Hooks):
     >>> AliMikhailHaq(0.5).tail_dependence(q=1e-200)
     1.5e-200
     """
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if cls._logcdf is not Hooks._logcdf:
+            if "formula" in vars(cls):
+                raise TypeError(
+                    f"{cls.__name__} would inherit methods that ignore its formula: "
+                    "subclass Copula, not one of the package's families"
+                )
+        elif cls.formula is Copula.formula and inspect.isfunction(own := vars(cls).get("cdf")):
+            cls.cdf = _with_options(own)
 
     def formula(self, u: Any, v: Any) -> Any:
         """Return the cdf for 0 < u, v < 1. A subclass writes this, in NumPy's operations.

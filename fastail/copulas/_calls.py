@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fastail._conventions import PROBABILITY, Domain, Function, LevelFunction
+from fastail._conventions.errors import warn_precision
 
+from ._origin import Origin
 from ._point import Point
 
 if TYPE_CHECKING:
@@ -76,6 +78,15 @@ def _tail_on_doubles(copula: Copula, upper: bool, log: bool, *arguments: Any) ->
     level = Point(q, p, log_q, np.where(q < 0.5, np.log1p(-q), np.log(p)))
     ratio = copula._tail_ratio(level, upper, upper, log)
     at_limit = log_q == -np.inf
+    if (origin := copula._origin()) >= Origin.DOUBLES:
+        # Such a cdf is subtracted in the upper tail, and may overflow in the lower.
+        least = 1e-10 if upper or origin == Origin.SUBTRACTED else 1e-100
+        if np.any((q * (np.exp(ratio) if log else ratio) < least) & ~at_limit):
+            warn_precision(
+                f"{copula!r} computes in doubles only, so its tail dependence this far out may "
+                "have no correct digit: write its formula in NumPy's arithmetic and elementary "
+                "functions, without np.asarray"
+            )
     if not at_limit.any():
         return ratio
     limit = copula._tail_indices(upper, upper)[0]

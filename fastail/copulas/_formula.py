@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,9 @@ TOLERANCE = 2e-13
 """The relative error bound up to which a result is accepted."""
 _LEAST = 1e-290
 _DIGITS = 15
-_STEP, _MARGIN = 2e-3, 1e-5  # Of differences: as a share of the way to the edge, and its least.
+_STEP, _LEAST_STEP = 1e-3, 1e-10  # Of differences: relative at first, and absolute at a kink.
+_MARGIN = 1e-8  # No difference is taken nearer to 1.
+_ROUGH = 1e-6  # Third and fourth differences that move a slope by more mean too long a step.
 
 
 def trace(
@@ -180,10 +183,11 @@ def _differenced(copula: Any, operation: str, u: np.ndarray, v: np.ndarray) -> l
     def inside(x: np.ndarray) -> np.ndarray:
         return np.clip(np.nan_to_num(x, nan=0.5), 5e-324, 1 - 2.0**-53)
 
-    cdf, u, v = on_arrays(copula.formula), inside(u), inside(v)
-    given = own("conditional_cdf") or (lambda x, y: _derivative(lambda z: cdf(x, z), y))
+    # A power of a tiny u overflows where the cdf is next to 0.
+    cdf, u, v = on_arrays(copula.formula, overflow=0.0), inside(u), inside(v)
+    given = own("conditional_cdf") or partial(_slope_of_cdf, cdf)
     if operation == "pdf":
-        return [own("pdf")(u, v) if own("pdf") else _derivative(lambda z: given(z, v), u)]
+        return [own("pdf")(u, v) if own("pdf") else _density(given, u, v)]
     if operation == "conditional":
         below = np.clip(given(u, v), 0, 1)
         return [below, own("conditional_sf")(u, v) if own("conditional_sf") else 1 - below]
@@ -192,21 +196,55 @@ def _differenced(copula: Any, operation: str, u: np.ndarray, v: np.ndarray) -> l
     return [cdf(u, v) if operation == "cdf" else v - cdf(u, v)]
 
 
-def on_arrays(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Let a function that was written for single numbers take arrays."""
+def on_arrays(function: Callable[..., Any], overflow: float = math.inf) -> Callable[..., Any]:
+    """Let a function that was written for single numbers take arrays.
+
+    Its result is `overflow` where Python's arithmetic raises and NumPy's would give infinity.
+    """
+
+    def at_point(*point: float) -> Any:
+        try:
+            return function(*point)
+        except (OverflowError, ZeroDivisionError):
+            return overflow
 
     def call(*arrays: Any) -> Any:
         try:
             return np.asarray(function(*arrays), float)
-        except (TypeError, ValueError):
-            return np.vectorize(function, otypes=[float])(*arrays)
+        except (TypeError, ValueError, OverflowError, ZeroDivisionError):
+            return np.vectorize(at_point, otypes=[float])(*arrays)
 
     return call
 
 
-def _derivative(function: Callable[[Any], Any], x: np.ndarray) -> Any:
-    """By a central difference of fourth order, no nearer to 1 than rounding allows."""
-    x = np.clip(x, 1e-150, 1 - _MARGIN)
-    step = (x + _STEP * x * np.sqrt(1 - x) / 2) - x
-    near, far = (function(x + k * step) - function(x - k * step) for k in (1, 2))
-    return (8 * near - far) / (12 * step)
+def _difference(
+    function: Callable[[Any], Any], x: Any, step: Any, most: float = _ROUGH
+) -> tuple[Any, Any]:
+    """The derivative, and where it is rough. A difference of fourth order would overshoot there."""
+    step = (x + step) - x
+    a, b, centre, c, d = (function(x + k * step) for k in range(-2, 3))
+    plain = (c - b) / (2 * step)
+    odd, even = 2 * (c - b) - (d - a), 4 * ((b - centre) + (c - centre)) - (a + d - 2 * centre)
+    rough = np.hypot(odd, even) > 12 * step * most
+    return np.where(rough, plain, plain + odd / (12 * step)), rough
+
+
+def _slope_of_cdf(cdf: Callable[[Any, Any], Any], u: np.ndarray, v: np.ndarray) -> Any:
+    """The derivative in v. The step shrinks while it spans a kink."""
+    shape, u, v = u.shape, u.ravel(), np.clip(v, 1e-150, 1 - _MARGIN).ravel()
+    step = np.minimum(_STEP * v * np.sqrt(1 - v), (1 - v) / 32)
+    noise = 5e-16 * v * (1 - np.log(v))
+    slope, left = np.empty(v.shape), np.arange(v.size)
+    while left.size:
+        found, rough = _difference(partial(cdf, u[left]), v[left], step[left])
+        # Rounding alone would make a slope of 1 flicker, and the logarithm of its complement leap.
+        slope[left] = np.minimum(found, 1 - noise[left] / step[left])
+        step /= 16
+        left = left[rough & (step[left] > _LEAST_STEP)]
+    return slope.reshape(shape)
+
+
+def _density(given: Callable[[Any, Any], Any], u: np.ndarray, v: np.ndarray) -> Any:
+    """The derivative of a conditional cdf in u, whose own noise needs the longest step."""
+    u = np.clip(u, 1e-150, 1 - 1e-5)
+    return _difference(lambda x: given(x, v), u, _STEP * u * np.sqrt(1 - u), np.inf)[0]

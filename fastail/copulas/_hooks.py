@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from . import _concordance, _formula, _indices, _inversion
+from ._origin import Origin
 from ._parameters import Parametrized
 from ._point import Point
 
@@ -49,6 +50,12 @@ class Hooks(Parametrized):
         """log P(U <= u | V = v) and log P(U > u | V = v)."""
         return _formula.log_conditionals(self, u, v)
 
+    def _origin(self) -> Origin:
+        """That of the least trustworthy part."""
+        if type(self)._logcdf is not Hooks._logcdf:
+            return Origin.FAMILY
+        return Origin.TRACED if _formula.is_traceable(self) else Origin.DOUBLES
+
     def _with_slack(self: Any, slack: Any) -> Any:
         """The same copula, allowed an absolute error of `slack`, which broadcasts with the points.
 
@@ -57,7 +64,7 @@ class Hooks(Parametrized):
         if type(self)._logcdf is not Hooks._logcdf:
             return self
         other = self._with_values(self._values())
-        other._slack = slack
+        other.__dict__["_slack"] = slack
         return other
 
     def _rough_conditionals(self, u: Point, v: Point, slack: Any = 1e-11) -> Logs:

@@ -48,7 +48,7 @@ class Parametrized:
             raise ValueError(f"the parameters do not broadcast together: {listed}") from None
 
     def _store(self, values: Sequence[Any]) -> None:
-        self._exact = tuple(values)
+        self.__dict__["_exact"] = tuple(values)  # A subclass may be a frozen dataclass.
         for name, value in zip(self.parameters, values, strict=True):
             doubles = to_double(value)
             if isinstance(doubles, np.ndarray):
@@ -57,6 +57,8 @@ class Parametrized:
             self.__dict__[name] = doubles
 
     def __setattr__(self, name: str, value: Any) -> None:
+        if name in ("parameters", "shape"):
+            raise AttributeError(f"every copula uses the name {name!r}: choose another")
         if self._exact and name in self.parameters:
             raise AttributeError(f"{name} cannot be changed: make a new {type(self).__name__}")
         super().__setattr__(name, value)

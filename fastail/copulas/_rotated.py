@@ -7,6 +7,7 @@ import numpy as np
 
 from ._base import _ROTATIONS, Copula
 from ._compiled import Direct
+from ._origin import Origin
 from ._point import Point
 from ._transposed import Wrapper
 
@@ -31,6 +32,10 @@ class Rotated(Wrapper, Direct):
         if base is self.base and self.flip_u == self.flip_v:
             return self
         return Rotated(base, self.flip_v, self.flip_u)
+
+    def _origin(self) -> Origin:
+        base = self.base._origin()
+        return Origin.SUBTRACTED if base == Origin.DOUBLES else base
 
     def _inward(self, u: Point, v: Point) -> tuple[Point, Point]:
         return u.flipped(self.flip_u), v.flipped(self.flip_v)

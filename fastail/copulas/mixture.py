@@ -11,6 +11,7 @@ from fastail._conventions import PROBABILITY, Domain, DomainError, Numbers, to_d
 
 from ._base import Copula
 from ._compiled import Direct
+from ._origin import Origin
 from ._parameters import checked
 from ._point import Point, complementary
 
@@ -131,6 +132,9 @@ class Mixture(Direct):
         # An average lies between its terms, whatever rounding says.
         least, most = (functools.reduce(extreme, terms) for extreme in (np.fmin, np.fmax))
         return np.clip(self._average(terms, log), least, most)
+
+    def _origin(self) -> Origin:
+        return max(part._origin() for part in self.copulas)
 
     def _with_slack(self, slack: Any) -> Self:
         return self._with_parts(part._with_slack(slack) for part in self.copulas)

@@ -30,7 +30,7 @@ def _integrals(
     kinds.T[:], k[:, 0], k[:, 1] = kind, counts[0], counts[-1]
     result = np.empty((n.size, WIDEST_BLOCK if form == Form.BLOCK else 1))
     for part in (slice(i, i + _BATCH) for i in range(0, n.size, _BATCH)):
-        batch, own = Batch(form, kinds[part], k[part], n[part]), index[part]
+        batch, own = Batch(form, kinds[part], k[part], n[part], 0, events.leniency), index[part]
         converse(batch, lambda x, owners, own=own: events.logit(x, own[owners]))  # type: ignore[misc]
         result[part] = batch.result
     return result if form == Form.BLOCK else result[:, 0]

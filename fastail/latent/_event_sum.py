@@ -19,11 +19,12 @@ from .._conventions import (
     check_choice,
     to_double,
 )
+from .._ingredients import check_copula
 from ..copulas import Copula, Normal
 from ..copulas._base import _sample_shape
 from ..copulas._parameters import checked, plain
 from . import _counts, _methods, _summaries
-from ._events import Events, check_copula, common_shape, read_level
+from ._events import Events, common_shape, read_level
 from ._methods import Method, Quantity
 
 _SIZE = Domain(1, 1e12, integer=True)
@@ -74,7 +75,7 @@ class EventSum:
         r: Numbers = None,
         errors: str = "raise",
     ) -> None:
-        self._set(check_copula(copula), n, *read_level(p, r, errors), errors)
+        self._set(check_copula("copula", copula), n, *read_level(p, r, errors), errors)
 
     def _set(
         self, copula: Copula, n: Numbers, name: str, level: Any, errors: str, square: Any = None

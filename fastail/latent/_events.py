@@ -11,7 +11,7 @@ import numpy as np
 from .. import _core
 from .._conventions import PROBABILITY, Numbers, one_of, to_double
 from ..copulas import Copula, Frank, Gumbel, Mixture, Normal, StudentT
-from ..copulas._formula import is_traceable
+from ..copulas._origin import Origin
 from ..copulas._parameters import checked
 from ..copulas._point import Point
 from ..copulas._rotated import Rotated
@@ -22,17 +22,7 @@ if TYPE_CHECKING:
 
 _HARMLESS = 2e-14  # rounding of a parameter, relative to its distance from 0 and from ±1
 _LAST_SCORES = np.array([[7.0, 7.9]])  # beyond which v has hardly a digit of 1 - v left
-
-MOST_SHAKE = 1e-10
-"""How far a result may move, relatively, when `Events.shaken` replaces the events."""
-
-
-def check_copula(copula: Any) -> Copula:
-    """Return `copula` if it is one."""
-    if not isinstance(copula, Copula):
-        got = f"the class {copula.__name__}" if isinstance(copula, type) else repr(copula)
-        raise TypeError(f"copula must be a Copula such as Normal(0.5), got {got}")
-    return copula
+_LAST_DIFFERENCED = np.array([[4.7, 5.5]])  # beyond which a differenced conditional stays flat
 
 
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
@@ -48,15 +38,6 @@ def read_level(p: Numbers, r: Numbers, errors: str) -> tuple[str, Any]:
     """Return which of `p` and `r` was given, and its checked value."""
     name, value = one_of(p=p, r=r)
     return name, checked(name, PROBABILITY, value, errors)
-
-
-def _doubles_only(copula: Any) -> bool:
-    """Whether any part of a copula is a user's function that sees u and v only as doubles."""
-    if isinstance(copula, Mixture):
-        return any(map(_doubles_only, copula.copulas))
-    if isinstance(copula, Rotated):
-        return _doubles_only(copula.base)
-    return type(copula)._log_conditionals is Copula._log_conditionals and not is_traceable(copula)
 
 
 def _has_student(copula: Any) -> bool:
@@ -141,6 +122,8 @@ class Events:
 
     p: np.ndarray
     r: np.ndarray
+    leniency = 1.0
+    """A factor on the tolerance of the quadratures."""
 
     def __init__(
         self,
@@ -171,10 +154,10 @@ class Events:
         self.threshold = Point(self.r, self.p, *np.where(rare, logs[::-1], logs))
         self._kernel, self._arguments = self._fused(copula, asset_correlation)
         self._parts = []
-        if isinstance(copula, Rotated) and not _doubles_only(copula):
+        if isinstance(copula, Rotated) and not self.doubles_only:
             turned = {"p": "r", "r": "p"}[name] if copula.flip_u else name
             self._parts = [Events(copula.base, turned, level, shape)]
-        elif isinstance(copula, Mixture) and _has_student(copula) and not _doubles_only(copula):
+        elif isinstance(copula, Mixture) and _has_student(copula) and not self.doubles_only:
             self._parts = [Events(part, name, level, shape) for part in copula.copulas]
 
     @property
@@ -267,9 +250,14 @@ class Events:
             row[:] = np.where(v.log_p < v.log_q, lower, -lower)
         return scores
 
-    def shaken(self) -> Events | None:
-        """A rival version of these events, if their copula sees only doubles."""
-        return _Shaken(self) if _doubles_only(self.copula) else None
+    @property
+    def doubles_only(self) -> bool:
+        """Whether any part of the copula is a user's function that sees u and v only as doubles."""
+        return bool(self.copula._origin() >= Origin.DOUBLES)
+
+    def shaken(self) -> Events:
+        """A rival version of events that are `doubles_only`."""
+        return _Shaken(self)
 
     def precise(self, index: int) -> PreciseEvent:
         """One event in mpmath, at the working precision."""
@@ -290,10 +278,9 @@ class _Shaken(Events):
         inside = (self.p > 0) & (self.r > 0)
         self.threshold = Point.of(np.where(inside, np.nextafter(self.r, 0), self.r))
 
-    def shaken(self) -> None:
-        return None
-
     def logit(self, x: np.ndarray, index: np.ndarray) -> np.ndarray:
-        slope = np.diff(super().logit(_LAST_SCORES, index)) / np.diff(_LAST_SCORES)
-        inside = np.minimum(x, _LAST_SCORES.max())
+        flat = np.diff(super().logit(_LAST_SCORES, index)) == 0
+        last = np.where(flat, _LAST_DIFFERENCED, _LAST_SCORES)
+        slope = np.diff(super().logit(last, index)) / np.diff(last)
+        inside = np.minimum(x, last[..., 1:])
         return super().logit(inside, index) + (x - inside) * np.nan_to_num(slope, False, 0, 0, 0)

@@ -7,7 +7,8 @@ import numpy as np
 from .. import _core
 from .._conventions import run_tasks
 from . import _mixing, _recursion
-from ._events import MOST_SHAKE, Events
+from ._doubtful import best_effort
+from ._events import Events
 
 _TOLERANCE = 2e-13  # on each panel, for up to a thousand names
 _CELLS_PER_TASK = 200_000  # names times points, summed over panels: a few milliseconds
@@ -27,7 +28,7 @@ class Losses:
         self._events, self._names, self._steps = events, names[order], steps[order]
         self._size, self._points = int(steps.sum()) + 1, points
         self._cells = self._size * max(1, order.size)
-        self._tolerance = _TOLERANCE * max(1, order.size / 1000) ** 0.5
+        self._tolerance = events.leniency * _TOLERANCE * max(1, order.size / 1000) ** 0.5
         self._known: dict[Any, Any] = {}
 
     def masses(self, workers: int | None, log: bool = False) -> np.ndarray:
@@ -37,20 +38,26 @@ class Losses:
             found = None
             if not self._events.beyond_doubles[self._names].any():
                 with np.errstate(all="ignore"):
-                    found = self._logarithms(workers) if log else self._values(workers)
-                    if found is not None and not self._survives_shaking(found, workers, log):
-                        found = None
+                    find = self._doubtful if self._events.doubles_only else self._in_doubles
+                    found = find(workers, log)
             if found is None:
                 found = self._by_mpmath(log)
             self._known[key] = np.full(self._points, -np.inf if log else 0.0)
             self._known[key][: self._size] = np.minimum(found[: self._size], 0 if log else 1)
         return self._known[key]
 
-    def _survives_shaking(self, found: np.ndarray, workers: int | None, log: bool) -> bool:
-        if (shaken := self._events.shaken()) is None:
-            return True
-        rival = Losses(shaken, self._names, self._steps, self._size).masses(workers, log)
-        return np.allclose(found, rival, MOST_SHAKE, MOST_SHAKE if log else 1e-300)
+    def _in_doubles(self, workers: int | None, log: bool) -> np.ndarray | None:
+        return self._logarithms(workers) if log else self._values(workers)
+
+    def _doubtful(self, workers: int | None, log: bool) -> np.ndarray | None:
+        def compute(events: Events, which: np.ndarray) -> np.ndarray:
+            found = Losses(events, self._names, self._steps, self._size)._in_doubles(workers, log)
+            if found is None:
+                return np.full(which.size, np.nan)
+            return found[which] if log else np.log(found[which])
+
+        logs = best_effort(self._events, compute, self._size)
+        return None if np.isnan(logs).any() else logs if log else np.exp(logs)
 
     def _in_tasks(self, evaluate: Any, workers: int | None, per_task: int) -> _mixing.Panels:
         def panels(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -87,7 +94,10 @@ class Losses:
             if np.isnan(logit).any():
                 outs[1][0] = np.nan
 
-        values = self.masses(workers)[: self._size]
+        doubtful = self._events.doubles_only  # Then `masses` would warn a second time.
+        values = self._values(workers) if doubtful else self.masses(workers)[: self._size]
+        if values is None:
+            return None
         logs, lost = _core.vector_log(values), (values < 1e-300) & self._attainable()
         if not lost.any():
             return logs

@@ -12,7 +12,8 @@ from .. import _core
 from .._conventions import REAL, Domain, Function
 from ..copulas._point import Point
 from . import _counts, _summaries
-from ._events import MOST_SHAKE, Events
+from ._doubtful import best_effort
+from ._events import Events
 
 if TYPE_CHECKING:
     from ._precise import PreciseSum
@@ -43,7 +44,6 @@ class Method:
 
     def __init__(self, quantity: Quantity, events: Events, n: np.ndarray) -> None:
         self._quantity, self._events, self._n = quantity, events, n
-        self._shaken = events.shaken() if quantity.integrated else None
         self._last: PreciseSum | None = None
 
     def function(self, cost: float) -> Function:
@@ -67,11 +67,15 @@ class Method:
         shape = np.broadcast(*arrays).shape
         *arguments, places = (np.full(shape, x).ravel() for x in arrays)
         index = places.astype(np.intp)
-        result = self._quantity.doubles(self._events, index, self._n[index], *arguments)
-        if self._shaken:
-            rival = self._quantity.doubles(self._shaken, index, self._n[index], *arguments)
-            allowed = MOST_SHAKE * np.where(result < -700, -result, 1)
-            result[~(np.abs(rival - result) < allowed) & (rival != result)] = np.nan
+
+        def compute(events: Events, which: Any) -> np.ndarray:
+            own = index[which]
+            return self._quantity.doubles(events, own, self._n[own], *(x[which] for x in arguments))
+
+        if self._quantity.integrated and self._events.doubles_only:
+            result = best_effort(self._events, compute, index.size)
+        else:
+            result = compute(self._events, slice(None))
         if self._quantity.logarithmic and not log:
             result = _core.vector_exp(result)
         for i in np.flatnonzero(np.isnan(result) | self._events.beyond_doubles[index]):

@@ -22,9 +22,10 @@ from .._conventions import (
     worker_count,
 )
 from .._conventions.errors import check_count
+from .._ingredients import check_copula
 from ..copulas import Copula
 from ..copulas._parameters import plain
-from ._events import Events, check_copula, common_shape
+from ._events import Events, common_shape
 from ._lattice import fit_lattice
 from ._losses import Losses
 from ._measures import Measures, PreciseMeasures
@@ -83,7 +84,7 @@ class Portfolio:
     def __init__(
         self, copula: Copula, p: Numbers, exposure: Numbers, *, unit: Numbers = None
     ) -> None:
-        self.copula = check_copula(copula)
+        self.copula = check_copula("copula", copula)
         p, exposure = PROBABILITY.check("p", p), NON_NEGATIVE.check("exposure", exposure)
         if unit is not None:
             POSITIVE.scalar("unit", unit)

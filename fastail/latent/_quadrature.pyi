@@ -13,7 +13,13 @@ class Form(IntEnum):
 class Batch:
     result: np.ndarray
     def __init__(
-        self, form: Form, kinds: np.ndarray, k: np.ndarray, n: np.ndarray, margin: float = 0
+        self,
+        form: Form,
+        kinds: np.ndarray,
+        k: np.ndarray,
+        n: np.ndarray,
+        margin: float = 0,
+        leniency: float = 1,
     ) -> None: ...
     def ask(self) -> tuple[np.ndarray, np.ndarray]: ...
     def answer(self, logit: np.ndarray) -> None: ...

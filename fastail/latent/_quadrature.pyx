@@ -158,11 +158,13 @@ cdef class Batch:
 
     `result` holds their logarithms, NaN where the tolerance was missed; a block has a row of
     them. With a `margin` the panels are only placed, to that depth, and not refined.
+    `leniency` multiplies the tolerance.
     """
 
     cdef Problem *problems
     cdef Py_ssize_t size
     cdef Form form
+    cdef double leniency
     cdef const double[::1] n
     cdef double[:, ::1] logs
     cdef Py_ssize_t[::1] active
@@ -178,6 +180,7 @@ cdef class Batch:
         const double[:, ::1] k,
         const double[::1] n,
         double margin=0,
+        double leniency=1,
     ):
         cdef Py_ssize_t i, f
         cdef Problem *problem
@@ -185,7 +188,7 @@ cdef class Batch:
         if self.problems == NULL:
             raise MemoryError
         self.size = self.actives = n.shape[0]
-        self.form, self.n = form, n
+        self.form, self.n, self.leniency = form, n, leniency
         self.result = np.full((self.size, MOST_COUNTS if form == BLOCK else 1), np.nan)
         self.logs = self.result
         self.active = np.arange(self.size, dtype=np.intp)
@@ -226,7 +229,7 @@ cdef class Batch:
             result = (totals[1].scale - totals[0].scale) + log(totals[1].value / totals[0].value)
         elif self.form == BLOCK:
             result = greater(result, logarithm(problem, totals[1]))
-        allowed = allowance(self.n[index], result)
+        allowed = self.leniency * allowance(self.n[index], result)
         if bisect_worst(problem, totals, allowed):
             return problem.failed
         for j in range(problem.integrals):

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fastail._conventions import Result, check_choice
-from fastail._ingredients import Origin, origin
 from fastail._panels import Floats
 from fastail.copulas import Copula, TailIndices
+from fastail.copulas._origin import Origin
 from fastail.paths import _closed, _search
 from fastail.paths._maximal import METHODS, lower_tail, solve
 
@@ -68,7 +68,12 @@ class _Limit(NamedTuple):
 
 
 def _levels(copula: Copula) -> Floats:
-    return np.exp2(np.arange(-2, _DOUBLINGS[origin(copula)] + 1))
+    levels = np.exp2(np.arange(-2, _DOUBLINGS[copula._origin()] + 1))
+    if copula._origin() != Origin.DOUBLES:
+        return levels
+    # A formula in doubles may overflow or cancel to 0 at any level. The first few always stay.
+    sound = np.isfinite(_search.log_probability(copula, -levels, np.zeros(1)))
+    return levels[: max(np.argmin([*sound, False]), _DOUBLINGS[Origin.SUBTRACTED] + 3)]
 
 
 def _limit(terms: Floats, noise: Floats) -> _Limit:

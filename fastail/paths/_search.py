@@ -9,9 +9,9 @@ values alone would give half the digits.
 
 import numpy as np
 
-from fastail._ingredients import Origin, origin
 from fastail._panels import Floats
 from fastail.copulas import Copula
+from fastail.copulas._origin import Origin
 from fastail.copulas._point import Point
 
 # Even steps, and steps that shrink toward the diagonal and the ends, as shares of the range.
@@ -37,7 +37,7 @@ def log_probability(copula: Copula, log_u: Floats, offset: Floats) -> Floats:
 
 def noise(copula: Copula, log_value: Floats) -> Floats:
     """Return the least difference between two values of f that is not rounding."""
-    source = origin(copula)
+    source = copula._origin()
     if source == Origin.SUBTRACTED:
         return 1e-15 * np.exp(-log_value)
     return np.maximum(2e-14 * np.abs(log_value), 2e-14 if source == Origin.FAMILY else 1e-12)
@@ -55,7 +55,7 @@ def _survey(copula: Copula, log_u: Floats) -> tuple[Floats, Floats]:
     level = log_u[:, None]
     offsets = -level * _GRID
     values = log_probability(copula, level, offsets)
-    count = _CELLS // 4 if origin(copula) == Origin.TRACED else _CELLS
+    count = _CELLS // 4 if copula._origin() == Origin.TRACED else _CELLS
     for _ in range(_ROUNDS):
         room = values[:, 1:] + values[:, :-1] + np.diff(offsets)
         cells = np.argsort(-room, kind="stable")[:, :count]
@@ -95,7 +95,7 @@ def _bisect(copula: Copula, log_u: Floats, bracket: Floats, slack: Floats) -> Fl
     low, high = np.stack([left, left]), np.stack([right, right])
     level_slope = 0.2 * slack * np.array([[1.0], [-1.0]])
     # Conditionals that are differences blur a kink, so such a copula is judged by its values.
-    by_values = origin(copula) >= Origin.DOUBLES
+    by_values = copula._origin() >= Origin.DOUBLES
     for _ in range(_BISECTIONS):
         middle, step = 0.5 * (low + high), 0.05 * (high - low) * by_values
         if by_values:
@@ -113,7 +113,7 @@ def _locate(copula: Copula, log_u: Floats, bracket: Floats, slack: Floats) -> Fl
     """Return the maximum in each bracket, whose rows are the left, top and right offsets."""
     top = bracket[1]
     found, unknown = top.copy(), top != 0
-    if origin(copula) < Origin.DOUBLES:
+    if copula._origin() < Origin.DOUBLES:
         # A top on the diagonal with no slope needs no search.
         lean = _lean(copula, log_u[~unknown], top[~unknown])
         unknown[~unknown] = ~(np.abs(lean) <= 0.2 * slack[~unknown])
@@ -155,7 +155,7 @@ def _search_chunk(copula: Copula, log_u: Floats) -> list[Floats]:
 
 def search(copula: Copula, log_u: Floats) -> Floats:
     """Return the offsets of the maxima for finite negative levels, a row each, padded with NaN."""
-    least = _LEAST_LEVEL.get(origin(copula), 0.0)
+    least = _LEAST_LEVEL.get(copula._origin(), 0.0)
     if least and (log_u < np.log(least)).any():
         raise ValueError(
             f"u must be at least {least} in this tail of a copula that computes in doubles only: "

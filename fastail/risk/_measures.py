@@ -14,8 +14,9 @@ from fastail._conventions import (
     one_of,
     to_exact,
 )
-from fastail._ingredients import Origin, as_distribution, check_copula, origin
+from fastail._ingredients import as_distribution, check_copula
 from fastail.copulas import Copula
+from fastail.copulas._origin import Origin
 from fastail.copulas._point import Point
 from fastail.risk._margin import Margin
 from fastail.risk._sum import Sum
@@ -96,7 +97,7 @@ def _measures(total: Sum, shift: float, p: float, q: float) -> tuple[SumMeasures
 def _noise(copula: Copula, x: Margin, y: Margin, p: float, q: float) -> float:
     """Estimate the relative error of the integrands, which no quadrature can improve on."""
     errors = [x.error(p, q), y.error(p, q)]
-    if origin(copula) >= Origin.DOUBLES:
+    if copula._origin() >= Origin.DOUBLES:
         errors.append(_ABSOLUTE / min(p, q))
         # Such a cdf knows nothing of the last 1e-15, which may hold much of a moment.
         for margin in (x, y):

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastail._ingredients import Origin, origin
 from fastail._panels import Floats
 from fastail.copulas import Copula
+from fastail.copulas._origin import Origin
 from fastail.copulas._point import Point
 from fastail.risk._margin import Margin
 
@@ -34,7 +34,7 @@ def _curves(copula: Copula) -> list[Curve]:
     def quantile(share: float) -> Curve:
         return lambda v: copula._conditional_ppf(Point.of(np.full(v.p.shape, share)), v)
 
-    shares = [] if origin(copula) == Origin.FAMILY else [1e-4, 0.5, 1 - 1e-4]
+    shares = [] if copula._origin() == Origin.FAMILY else [1e-4, 0.5, 1 - 1e-4]
     count = len(ridges(Point.of(np.array([0.5]))))
     return [Point.flipped, *map(ridge, range(count)), *map(quantile, shares)]
 

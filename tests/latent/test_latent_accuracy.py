@@ -202,12 +202,12 @@ def test_users_copulas():
     [
         lambda: EventSum(OpaqueNormal(), 1000, p=1e-8).sf(500),  # v rounds to 1
         lambda: EventSum(OpaqueNormal(), 10**6, p=0.01).sf(999_999),
-        lambda: EventSum(OpaqueNormal(), 10**9, p=1e-8).cdf(0),  # so does the threshold
+        lambda: EventSum(OpaqueNormal(), 10**9, p=1e-10).sf(0),  # so does the threshold
         lambda: Portfolio(OpaqueNormal(), [1e-9, 0.1], 1).pmf(),
     ],
 )
-def test_a_copula_that_lacks_the_digits_raises(call):
-    with pytest.raises(fastail.PrecisionError, match="more digits than the copula gives"):
+def test_a_copula_that_lacks_the_digits_says_so(call):
+    with pytest.warns(fastail.PrecisionWarning, match="relative error"):
         call()
 
 
