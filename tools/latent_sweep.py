@@ -50,7 +50,7 @@ def errors(model):
     return abs(model.pmf(COUNTS[good]) / true[good] - 1)
 
 
-def main(models=16):
+def main(models=12):
     mpmath.mp.dps = 22
     for name, family in FAMILIES.items():
         draw, found = np.random.default_rng(0).uniform, []
