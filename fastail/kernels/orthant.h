@@ -28,7 +28,8 @@ typedef struct { vec rho; dd variance; vec precision, inverse_deviation; } sprea
 INLINE spread spread_of(vec rho)
 {
     dd square = exact_product(rho, rho), rest = ordered_sum(splat(1), -square.hi);
-    dd variance = ordered_sum(rest.hi, rest.lo - square.lo);
+    vec rounded = vfma(-rho, rho, 1); /* at once, since the division waits for it */
+    dd variance = {rounded, (rest.hi - rounded) + (rest.lo - square.lo)};
     vec precision = 1.0 / variance.hi;
     return (spread){rho, variance, precision, vsqrt(precision)};
 }
