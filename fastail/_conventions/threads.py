@@ -1,5 +1,6 @@
 """Running tasks on threads that live for one call, so that a fork inherits none."""
 
+import contextlib
 import itertools
 import os
 import threading
@@ -48,19 +49,17 @@ def run_tasks(task: Callable[[int], object], count: int, workers: int | None) ->
                 failures[i if isinstance(error, Exception) else -1] = error
                 stop.set()
 
-    threads = []
+    threads = [threading.Thread(target=work, name="fastail") for _ in range(threads_wanted - 1)]
     try:
-        for _ in range(threads_wanted - 1):
-            thread = threading.Thread(target=work, name="fastail")
-            try:
+        with contextlib.suppress(RuntimeError):  # The system has no more threads to give.
+            for thread in threads:
                 thread.start()
-            except RuntimeError:  # The system has no more threads to give.
-                break
-            threads.append(thread)
         work()
     finally:
+        # Ctrl-C may have come inside start(). A thread not yet alive will find no task.
         stop.set()
         for thread in threads:
-            thread.join()
+            if thread.is_alive():
+                thread.join()
     if failures:
         raise failures[min(failures)]
