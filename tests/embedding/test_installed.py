@@ -94,6 +94,14 @@ def test_c_program_from_the_docs(shell, tmp_path):
     np.testing.assert_allclose(float(printed.split()[0]), 1.7886605485901852e-21, rtol=1e-11)
 
 
+def test_cython_module_from_the_docs(shell, tmp_path):
+    page = (ROOT / "docs" / "embedding.md").read_text()
+    source = page.partition("```cython\n")[2].partition("```")[0]
+    (tmp_path / "app.pyx").write_text(f"{source}\nprint(both_default(0, 0.5))\n")
+    shell("python -m Cython.Build.Cythonize -i app.pyx", tmp_path)
+    np.testing.assert_allclose(float(shell("python -c 'import app'", tmp_path)), 1 / 3, rtol=1e-14)
+
+
 def test_cpp_example(shell, example):
     tool("c++")
     build = "c++ two_asset.cpp $(fastail config --cflags --libs) -Wall -Werror -o two_asset"

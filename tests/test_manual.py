@@ -1,0 +1,72 @@
+"""The manual's commands run, and its links lead somewhere."""
+
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from command_line import start
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+
+
+def commands():
+    """Each ``fastail`` line, and the output shown for it or None."""
+    for page in PAGES:
+        for kind, block in re.findall(r"(?s)```(sh|console)\n(.*?)```", page.read_text("utf-8")):
+            lines = block.replace("\\\n", "").splitlines(keepends=True)
+            shown = "".join(lines[1:]) if kind == "console" else None
+            for line in lines:
+                if found := re.match(r"(?:\$ )?fastail (.*)", line):
+                    words = shlex.split(found[1], comments=True)
+                    words = ["local" if word.startswith("tcp://") else word for word in words]
+                    yield pytest.param(words, shown, id=f"{page.stem}-{words[0]}")
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    """A folder with the files that the commands name."""
+    folder = tmp_path_factory.mktemp("inputs")
+    (folder / "docs" / "images").mkdir(parents=True)
+    points = pd.DataFrame({"rho": [0.5, -0.3], "t": [0.99, 0.9]})
+    points.to_csv(folder / "points.csv", index=False)
+    points.to_csv(folder / "points.csv.gz", index=False)
+    points.to_parquet(folder / "points.parquet")
+    pd.DataFrame({"confidence": points["t"]}).to_csv(folder / "levels.csv", index=False)
+    pd.DataFrame({"u": [0.2], "v": [0.3]}).to_parquet(folder / "pairs.parquet")
+    losses = pd.DataFrame(np.random.default_rng(0).exponential(size=(40, 1000)))
+    losses.add_prefix("region ").to_csv(folder / "losses.csv", index=False)
+    return folder
+
+
+@pytest.mark.parametrize(("words", "shown"), list(commands()))
+def test_command(words, shown, inputs, tmp_path):
+    folder = shutil.copytree(inputs, tmp_path / "work")
+    with start(shlex.join(words), cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+        printed, messages = process.communicate()
+    assert process.returncode == 0, messages
+    if "-o" in words:
+        assert (folder / words[words.index("-o") + 1]).stat().st_size > 0
+    else:
+        assert printed == shown if shown else printed.count("\n") > 1
+    shutil.rmtree(folder)
+
+
+def anchors(page):
+    titles = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
+    return {re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in titles}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_links(page):
+    for path, anchor in re.findall(
+        r"\]\((?!https?:)([\w./]*)#?([^) ]*)\)", page.read_text("utf-8")
+    ):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), anchor
