@@ -37,10 +37,5 @@ INLINE vec normal_copula_cdf(vec u, vec v, vec rho)
     return where(at_bound, bound, vmin(bound, value));
 }
 
-INLINE vec normal_copula_logcdf(vec u, vec v, vec rho)
-{
-    return orthant_log(copula_limit(u, rho), copula_limit(v, rho), rho);
-}
-
 #define KERNELS "bvn.def"
 #include "export.h"
