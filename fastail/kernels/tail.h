@@ -105,8 +105,10 @@ OUTLINE level level_in_form(level_form form, vec x)
 INLINE correlation correlation_of(vec rho)
 {
     dd square = dd_divide(ordered_sum(splat(1), -rho), ordered_sum(splat(1), rho));
-    vec sine = vsqrt(vfma(vabs(rho), -0.5, 0.5)), cosine = vsqrt(vfma(vabs(rho), 0.5, 0.5));
-    return (correlation){rho, square, sine, sine / (1.0 + cosine)};
+    vec sine = vsqrt(vfma(vabs(rho), -0.5, 0.5));
+    /* 1 / (1 + cos theta). The polynomial is faster than the root and the division. */
+    vec ratio = polynomial(TANGENT_OVER_SINE, vabs(rho) - 0.5);
+    return (correlation){rho, square, sine, sine * ratio};
 }
 
 /* lambda for rho = -1 or 1, beyond HUGE_DECAY, and for bad input. */

@@ -181,6 +181,9 @@ def wedge() -> Header:
     header.array("WEDGE_TERMS", terms)
     header.array("WEDGE_START", [sum(terms[:n]) for n in range(powers)])
     header.table("WEDGE", cells)
+    ratio, error = fit(lambda y: 1 / (1 + mp.sqrt(0.75 + y / 2)), -half, half, 20)
+    header.note("tan(theta/2) / sin theta in powers of cos 2 theta - 1/2, to theta = pi/4.", error)
+    header.array("TANGENT_OVER_SINE", ratio)
     return header
 
 

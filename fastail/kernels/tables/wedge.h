@@ -391,3 +391,11 @@ static const _Alignas(64) table_row WEDGE[] = {
         -0x1.3efd4cb9dfe1bp-34, -0x1.f8b5d19cff9d2p-35, -0x1.5cd3b7af03dfap-37, 0x1.b78cfc20c1de5p-35,
         0x1.a6cb699076b89p-34, 0x1.e868773ff30e5p-34, 0x1.978d7c06b9867p-34, 0x1.c697c2a326a28p-35,
         0x1.130a0e466c717p-38, -0x1.44a4198f90df3p-35, -0x1.149290a865ae1p-34, -0x1.3e0c77861f822p-34)};
+
+/* tan(theta/2) / sin theta in powers of cos 2 theta - 1/2, to theta = pi/4. Error 3.0e-18. */
+static const double TANGENT_OVER_SINE[20] = {
+    0x1.126145e9ecd56p-1, -0x1.5392e6f165c61p-4, 0x1.b482f6d4f4050p-6, -0x1.640598ec47db2p-7,
+    0x1.47a2d28403bd9p-8, -0x1.4465d77519952p-9, 0x1.5159c3e82750dp-10, -0x1.6b64cbcc14936p-11,
+    0x1.91f43d970394dp-12, -0x1.c5e18001b415bp-13, 0x1.048b1a2a90458p-13, -0x1.2f32838df17cap-14,
+    0x1.64728630d5d45p-15, -0x1.a760234f51856p-16, 0x1.01fe67e5d84e7p-16, -0x1.38839ddf86141p-17,
+    0x1.3fc8ab750b657p-18, -0x1.7c9c89ec9f3d3p-19, 0x1.ca057ad9c4cf7p-19, -0x1.226e8a85c0e8fp-19};
