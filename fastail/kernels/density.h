@@ -9,7 +9,7 @@ OUTLINE scaled density_of(vec h, vec k, vec rho)
 {
     spread w = spread_of(rho);
     conditional c = any_conditional_of(h, k, &w);
-    dd decay = add_decays(half_square(dd_of(h)), c.decay);
+    dd decay = decay_sum(half_square(dd_of(h)), c.decay);
     mask on_line = both(eq(vabs(rho), 1), both(eq(c.g, 0), lt(vabs(h), INF)));
     vec factor = where(lt(vabs(rho), 1), INV_2PI * w.inverse_deviation, where(on_line, 1, 0));
     decay = dd_where(on_line, dd_of(splat(-INF)), decay);
@@ -19,8 +19,7 @@ OUTLINE scaled density_of(vec h, vec k, vec rho)
 /* Q(g), with the decay that `conditional` knows better than g does. */
 INLINE scaled conditional_tail(conditional c)
 {
-    scaled small = {mills(vabs(c.g)), c.decay};
-    return scaled_where(gt(c.g, 0), small, scaled_of(1.0 - scaled_value(small)));
+    return signed_tail(c.g, (scaled){mills(vabs(c.g)), c.decay});
 }
 
 /* -d/dh P(X > h, Y > k) = phi(h) Q(g_h). */
@@ -28,7 +27,7 @@ OUTLINE vec orthant_slope(vec h, vec k, vec rho)
 {
     spread w = spread_of(rho);
     scaled tail = conditional_tail(any_conditional_of(h, k, &w));
-    scaled slope = {INV_SQRT_2PI * tail.factor, add_decays(half_square(dd_of(h)), tail.decay)};
+    scaled slope = {INV_SQRT_2PI * tail.factor, decay_sum(half_square(dd_of(h)), tail.decay)};
     return where(is_valid(h, k, rho), scaled_value(slope), NOT_A_NUMBER);
 }
 
@@ -62,7 +61,7 @@ OUTLINE gradient orthant_log_gradient(vec x, vec y, vec rho)
     vec scale = INV_SQRT_2PI / factor;
 
     dd decay_h = half_square(dd_of(h)), left_by_h = dd_or_zero(le(h, 0), decay_h);
-    dd left_by_apex = add_decays(left_by_h, dd_or_zero(le(given_h.g, 0), given_h.decay));
+    dd left_by_apex = decay_sum(left_by_h, dd_or_zero(le(given_h.g, 0), given_h.decay));
     dd left_by_k = dd_subtract(half_square(dd_of(k)), dd_or_zero(gt(h, 0), decay_h));
     left_by_k = dd_where(gt(given_k.g, 0), left_by_apex, left_by_k);
 

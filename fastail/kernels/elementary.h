@@ -116,6 +116,13 @@ INLINE scaled scaled_where(mask m, scaled a, scaled b)
     return (scaled){where(m, a.factor, b.factor), dd_where(m, a.decay, b.decay)};
 }
 
+/* The sum of two decays, either of which may be infinite. */
+INLINE dd decay_sum(dd a, dd b)
+{
+    vec rough = a.hi + b.hi;
+    return dd_where(lt(rough, INF), dd_add(a, b), dd_of(rough));
+}
+
 INLINE vec scaled_value(scaled x) { return times_exp(x.factor, dd_negate(x.decay)); }
 
 INLINE vec scaled_log(scaled x)

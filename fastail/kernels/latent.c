@@ -51,7 +51,7 @@ typedef struct { scaled smaller; mask likely, certain; } normal_event;
 INLINE normal_event normal_event_at(vec x, dd t, dd rho, dd sharpness)
 {
     dd mean = dd_add(dd_scale(rho, x), t), a = dd_multiply(mean, sharpness);
-    return (normal_event){{mills(vabs(a.hi)), half_square(a)},
+    return (normal_event){smaller_tail(a),
                           either(gt(mean.hi, 0), eq(t.hi, INF)),
                           invert(lt(sharpness.hi + vabs(t.hi), INF))};
 }
@@ -88,7 +88,7 @@ INLINE vec root_remainder(vec root, vec square)
    -log(1 - p(v)) = (A - w) + (theta - 1) log(A / w). w is carried as its logarithm. */
 INLINE vec gumbel_event_logit(vec x, vec u, vec theta)
 {
-    scaled small = {mills(vabs(x)), half_square(dd_of(x))};
+    scaled small = smaller_tail(dd_of(x));
     vec tail = scaled_value(small);
     mask upper = gt(x, 0);
     vec w = where(upper, -vlog1p(-tail), -scaled_log(small));
@@ -139,7 +139,7 @@ INLINE vec frank_event_offset(vec p, vec r, vec theta)
 INLINE vec frank_event_logit(vec x, vec p, vec r, vec theta, vec offset)
 {
     mask upper = gt(where(lt(theta, 0), -x, x), 0);
-    vec size = vabs(theta), tail = scaled_value((scaled){mills(vabs(x)), half_square(dd_of(x))});
+    vec size = vabs(theta), tail = scaled_value(smaller_tail(dd_of(x)));
     dd level = exact_probability(where(upper, p, r), where(upper, r, p));
     dd gap = dd_subtract(level, dd_of(tail));
     gap = dd_where(upper, gap, dd_negate(gap));

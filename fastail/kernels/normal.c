@@ -11,7 +11,7 @@ INLINE vec normal_cdf(vec x) { return scaled_value(normal_tail(dd_of(-x))); }
 
 INLINE vec normal_logcdf(vec x)
 {
-    scaled small = {mills(vabs(x)), half_square(dd_of(x))};
+    scaled small = smaller_tail(dd_of(x));
     return where(gt(x, 0), vlog1p(-scaled_value(small)), scaled_log(small));
 }
 

@@ -23,12 +23,17 @@ INLINE vec mills(vec x)
     return result;
 }
 
-/* Q(x) for any x. The decay is x^2/2 for x > 0, and 0 otherwise. */
-OUTLINE scaled normal_tail(dd x)
+/* Q(|x|). */
+INLINE scaled smaller_tail(dd x) { return (scaled){mills(vabs(x.hi)), half_square(x)}; }
+
+/* Q(x), given Q(|x|). */
+INLINE scaled signed_tail(vec x, scaled smaller)
 {
-    scaled small = {mills(vabs(x.hi)), half_square(x)};
-    return scaled_where(gt(x.hi, 0), small, scaled_of(1.0 - scaled_value(small)));
+    return scaled_where(gt(x, 0), smaller, scaled_of(1.0 - scaled_value(smaller)));
 }
+
+/* Q(x) for any x. The decay is x^2/2 for x > 0, and 0 otherwise. */
+OUTLINE scaled normal_tail(dd x) { return signed_tail(x.hi, smaller_tail(x)); }
 
 /* phi(x) / Q(x) for any x. */
 OUTLINE vec normal_hazard(vec x)

@@ -66,20 +66,13 @@ OUTLINE conditional any_conditional_of(vec h, vec k, const spread *w)
                          dd_where(finite, usual.decay, dd_of(0.5 * g * g))};
 }
 
-/* The sum of two decays, which may be infinite. */
-INLINE dd add_decays(dd a, dd b)
-{
-    vec rough = a.hi + b.hi;
-    return dd_where(lt(rough, 1e300), dd_add(a, b), dd_of(rough));
-}
-
 /* P(low < X < high), the orthant or rectangle of a singular normal. Unlike normal_interval, it
    keeps its logarithm for subnormal widths, by moving a power of two into the decay. */
 INLINE scaled strip_of(dd low, dd high, vec width)
 {
     vec stretch = where(lt(width, THINNEST_STRIP), 0x1p128, 1);
     scaled p = normal_interval(low, high, width * stretch);
-    return (scaled){p.factor, add_decays(p.decay, precise_log(stretch))};
+    return (scaled){p.factor, decay_sum(p.decay, precise_log(stretch))};
 }
 
 typedef struct {
@@ -93,7 +86,7 @@ OUTLINE orthant orthant_limit(dd h, dd k, vec rho)
     spread w = spread_of(rho);
     conditional c = any_conditional_of(h.hi, k.hi, &w);
     scaled p = normal_tail(h);
-    p.decay = add_decays(p.decay, dd_or_zero(gt(c.g, 0), c.decay));
+    p.decay = decay_sum(p.decay, dd_or_zero(gt(c.g, 0), c.decay));
     vec complement = scaled_value(normal_tail(dd_negate(h)));
 
     mask opposed = both(eq(rho, -1), lt(vabs(h.hi) + vabs(k.hi), HUGE_LIMIT));

@@ -17,13 +17,6 @@ typedef struct {
     vec drop_h, drop_g;  /* exp(-h^2/2), exp(-g^2/2) */
 } skew_tails;
 
-/* The sum of two decays, either of which may be infinite. */
-INLINE dd decay_sum(dd a, dd b)
-{
-    vec rough = a.hi + b.hi;
-    return dd_where(lt(rough, INF), dd_add(a, b), dd_of(rough));
-}
-
 /* shape x, with infinity times 0 taken as 0. */
 INLINE dd skew_argument(vec x, dd shape)
 {
@@ -31,11 +24,15 @@ INLINE dd skew_argument(vec x, dd shape)
     return dd_or_zero(invert(zero), dd_scale(shape, x));
 }
 
+/* sec theta and tan(theta/2). */
+typedef struct { vec secant, tangent; } ray;
+
 /* The angle of the narrower of the wedges with slopes |shape| and 1/|shape|. */
 INLINE ray narrower_ray(vec shape)
 {
     vec slope = vmin(vabs(shape), 1) / vmax(vabs(shape), 1);
-    return ray_of(slope, slope * slope);
+    vec secant = vsqrt(1.0 + slope * slope);
+    return (ray){secant, slope / (secant + 1.0)};
 }
 
 /* P(|Z| < h) in the lanes of `wanted`, given Q(h). */

@@ -96,14 +96,4 @@ INLINE void wedge_numerator_pair(wedge_place at, const vec tangent[2], vec numer
     numerator[1] *= tangent[1];
 }
 
-/* The direction of a wedge's edge, g = slope * h, with tan(theta/2) of the narrower of the wedge
-   and its reflection. */
-typedef struct { vec slope, secant, tangent; } ray;
-
-INLINE ray ray_of(vec slope, vec slope_squared)
-{
-    vec secant = vsqrt(1.0 + slope_squared);
-    return (ray){slope, secant, vmin(1, slope) / (secant + vmax(1, slope))};
-}
-
 #endif
