@@ -4,6 +4,7 @@ import csv
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 DATA = Path(__file__).parent / "data"
 SMALLEST_RELATIVE = 1e-300
@@ -41,3 +42,8 @@ def relative_error(result, true):
 def log_error(result, true):
     """|result - true| / max(1, |true|); infinite for a wrong NaN or infinity."""
     return _error(result, true, 1.0)[()]
+
+
+def approx(expected, rel=1e-12, abs=0.0):
+    """`pytest.approx` without its default absolute tolerance, which passes 0 for any tiny value."""
+    return pytest.approx(expected, rel=rel, abs=abs)
