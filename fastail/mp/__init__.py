@@ -4,6 +4,7 @@ A topic's module holds plain mpmath functions of one point, which work at the cu
 `certain` turns such a function into a result with a guaranteed number of digits.
 """
 
+from .context import export, mp, mpf
 from .level import Level
 from .precision import PrecisionError, certain, logarithm_of, stable, to_mpf, working
 from .quadrature import integrate, integrate_peak
@@ -13,9 +14,12 @@ __all__ = [
     "Level",
     "PrecisionError",
     "certain",
+    "export",
     "integrate",
     "integrate_peak",
     "logarithm_of",
+    "mp",
+    "mpf",
     "solve",
     "stable",
     "to_mpf",

@@ -1,9 +1,7 @@
 """The bivariate normal distribution and its tail dependence, with relative accuracy."""
 
-import mpmath
-from mpmath import inf, mp, mpf
-
 from . import normal, plackett
+from .context import mp, mpf
 from .level import Level
 from .normal import negated
 from .plackett import exponent_bits
@@ -16,7 +14,7 @@ _TARGET_BITS = 1200
 @stable
 def sf(h: mpf, k: mpf, rho: mpf) -> mpf:
     """P(X > h, Y > k)."""
-    if rho == 1 or mpmath.isinf(h) or mpmath.isinf(k):
+    if rho == 1 or mp.isinf(h) or mp.isinf(k):
         return normal.sf(max(h, k))
     if rho == 0:
         return normal.sf(h) * normal.sf(k)
@@ -35,8 +33,8 @@ def cdf(h: mpf, k: mpf, rho: mpf) -> mpf:
 @stable
 def log_sf(h: mpf, k: mpf, rho: mpf) -> mpf:
     if max(h, k) > -1:
-        return mpmath.log(sf(h, k, rho))
-    return mpmath.log1p(cdf(h, k, rho) - normal.cdf(h) - normal.cdf(k))
+        return mp.log(sf(h, k, rho))
+    return mp.log1p(cdf(h, k, rho) - normal.cdf(h) - normal.cdf(k))
 
 
 @stable
@@ -46,30 +44,30 @@ def log_cdf(h: mpf, k: mpf, rho: mpf) -> mpf:
 
 @stable
 def log_pdf(h: mpf, k: mpf, rho: mpf) -> mpf:
-    if mpmath.isinf(h) or mpmath.isinf(k):
-        return -inf
+    if mp.isinf(h) or mp.isinf(k):
+        return -mp.inf
     if rho in (1, -1):
-        return inf if k == (h if rho == 1 else negated(h)) else -inf
+        return mp.inf if k == (h if rho == 1 else negated(h)) else -mp.inf
     exponent = ((h + k) ** 2 / (1 + rho) + (h - k) ** 2 / (1 - rho)) / 4
-    return -exponent - mpmath.log(2 * mp.pi * mpmath.sqrt((1 - rho) * (1 + rho)))
+    return -exponent - mp.log(2 * mp.pi * mp.sqrt((1 - rho) * (1 + rho)))
 
 
 @stable
 def pdf(h: mpf, k: mpf, rho: mpf) -> mpf:
     rough = log_pdf(h, k, rho)
-    with mp.extraprec(exponent_bits(rough) if mpmath.isfinite(rough) else 0):
-        return mpmath.exp(log_pdf(h, k, rho))
+    with mp.extraprec(exponent_bits(rough) if mp.isfinite(rough) else 0):
+        return mp.exp(log_pdf(h, k, rho))
 
 
 def _partial(h: mpf, k: mpf, rho: mpf) -> mpf:
     """The derivative of the cdf in h: φ(h) Φ((k - ρh)/√(1 - ρ²))."""
-    if mpmath.isinf(h) or mpmath.isinf(k):
-        return normal.pdf(h) * normal.cdf(k) if mpmath.isfinite(h) else mpf(0)
-    mean = mpmath.fmul(rho, h, exact=True)
+    if mp.isinf(h) or mp.isinf(k):
+        return normal.pdf(h) * normal.cdf(k) if mp.isfinite(h) else mpf(0)
+    mean = mp.fmul(rho, h, exact=True)
     if rho in (1, -1):
-        return normal.pdf(h) * (1 + mpmath.sign(k - mean)) / 2
+        return normal.pdf(h) * (1 + mp.sign(k - mean)) / 2
     with mp.extraprec(exponent_bits((h * h + k * k) / ((1 - rho) * (1 + rho)))):
-        score = (k - mean) / mpmath.sqrt((1 - rho) * (1 + rho))
+        score = (k - mean) / mp.sqrt((1 - rho) * (1 + rho))
     return normal.pdf(h) * normal.cdf(score)
 
 
@@ -84,12 +82,12 @@ def log_cdf_grad(h: mpf, k: mpf, rho: mpf) -> tuple[mpf, ...]:
     if value:
         return tuple(derivative / value for derivative in cdf_grad(h, k, rho))
     other = max(h, k)
-    if (rho < 0 and other < inf) or rho == -1 or h == k:
-        return inf, inf, inf if rho < 1 else mpf(0)
+    if (rho < 0 and other < mp.inf) or rho == -1 or h == k:
+        return mp.inf, mp.inf, mp.inf if rho < 1 else mpf(0)
     # One limit is -inf. The other then binds only if the two are independent.
     slope = normal.pdf(other) / normal.cdf(other) if rho == 0 else mpf(0)
-    by_rho = inf if slope else mpf(0)
-    return (inf, slope, by_rho) if h < k else (slope, inf, by_rho)
+    by_rho = mp.inf if slope else mpf(0)
+    return (mp.inf, slope, by_rho) if h < k else (slope, mp.inf, by_rho)
 
 
 def _threshold(rho: mpf, level: Level) -> mpf:
@@ -113,30 +111,30 @@ def tail_dependence(rho: mpf, level: Level) -> mpf:
 def log_tail_dependence(rho: mpf, level: Level) -> mpf:
     value = tail_dependence(rho, level)
     if value < 0.9 or rho == 1 or level.p == 0:
-        return mpmath.log(value)
+        return mp.log(value)
     s = _threshold(rho, level)
-    return mpmath.log1p(-sf(s, negated(s), negated(rho)) / normal.sf(s))
+    return mp.log1p(-sf(s, negated(s), negated(rho)) / normal.sf(s))
 
 
 def _correlation(h: mpf, k: mpf, above_least: mpf, above_product: mpf, below_most: mpf) -> mpf:
     """The ρ at which the cdf is so far from its values at ρ = -1, 0 and 1; NaN if there is none."""
     if above_least < 0 or below_most < 0:
-        return mpmath.nan
+        return mp.nan
     if above_least == 0 or below_most == 0:
         return mpf(1 if below_most == 0 else -1)
     linear = above_product / (normal.pdf(h) * normal.pdf(k))
     if abs(linear) * (1 + abs(h * k)) < mp.eps:
         return linear
     # The root is found to an absolute error, so a small one needs more digits.
-    with mp.extraprec(10 + max(0, -mpmath.mag(linear))):
+    with mp.extraprec(10 + max(0, -mp.mag(linear))):
         return plackett.inverse(h, k, above_least, below_most)
 
 
 @stable
 def correlation(p: mpf, h: mpf, k: mpf) -> mpf:
     """The ρ with cdf(h, k, ρ) = p."""
-    if mpmath.isinf(h) or mpmath.isinf(k):
-        return mpmath.nan
+    if mp.isinf(h) or mp.isinf(k):
+        return mp.nan
     with mp.extraprec(_TARGET_BITS):
         above_least = p - normal.interval(negated(h), k)
         above_product = p - normal.cdf(h) * normal.cdf(k)
@@ -155,7 +153,7 @@ def implied_correlation(value: mpf, level: Level) -> mpf:
     with mp.extraprec(_TARGET_BITS):
         q, p = level.q, level.p
         if q == 0 or p == 0:  # Every ρ below 1 gives the same value, which is q.
-            return mpf(1) if value == 1 else mpf(-1) if value == q else mpmath.nan
+            return mpf(1) if value == 1 else mpf(-1) if value == q else mp.nan
         below_most = (1 - value) * q
         gaps = value * q if q <= p else _gap(p, below_most), _gap(value, q) * q, below_most
     with mp.extraprec(exponent_bits(1 - level.log_q) + 20):

@@ -5,10 +5,8 @@ import itertools
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-import mpmath
-from mpmath import mp, mpf
-
 from . import normal
+from .context import mp, mpf
 from .precision import PrecisionError
 from .quadrature import integrate
 
@@ -22,7 +20,7 @@ _MOST_NODES = 200_000
 def binomial_mass(k: int, n: int) -> Callable[[mpf, mpf], mpf]:
     """P(S = k) as a function of an event's probability and its complement."""
     with mp.extraprec(GUARD_BITS):
-        ways = mpmath.binomial(n, k)
+        ways = mp.binomial(n, k)
     return lambda p, q: ways * p**k * q ** (n - k)
 
 
@@ -42,12 +40,12 @@ def binomial_tail(k: int, n: int) -> Callable[[mpf, mpf], mpf]:
 def _relative_tail(k: int, n: int, odds: mpf) -> mpf:
     """P(S ≥ k) / P(S = k), in fixed point, where the masses fall from k on."""
     bits = mp.prec + n.bit_length()
-    ratio, term, total = int(mpmath.ldexp(odds, bits)), 1 << bits, 0
+    ratio, term, total = int(mp.ldexp(odds, bits)), 1 << bits, 0
     while term:
         total += term
         term = (term * ratio >> bits) * (n - k) // (k + 1)
         k += 1
-    return mpmath.ldexp(total, -bits)
+    return mp.ldexp(total, -bits)
 
 
 def normal_tail(zeta: mpf, n: int) -> Callable[[mpf, mpf], mpf]:
@@ -56,7 +54,7 @@ def normal_tail(zeta: mpf, n: int) -> Callable[[mpf, mpf], mpf]:
     def tail(p: mpf, q: mpf) -> mpf:
         if not (p and q):
             return mpf(0.5) if p == zeta else mpf(p > zeta)
-        return normal.cdf(((1 - zeta) * p - zeta * q) * mpmath.sqrt(n / (p * q)))
+        return normal.cdf(((1 - zeta) * p - zeta * q) * mp.sqrt(n / (p * q)))
 
     return tail
 
@@ -65,13 +63,13 @@ def tied_limit(exponent: mpf) -> mpf:
     """The mean of Q(s) under a density proportional to Q(s) s^(exponent - 1) on s > 0."""
     if not exponent:
         return mpf(0.5)
-    if mpmath.isinf(exponent):
+    if mp.isinf(exponent):
         return mpf(0)
 
     def moment(power: int) -> mpf:  # by parts, which removes the singularity at 0
         return integrate(
             lambda s: s**exponent * normal.pdf(s) * power * normal.sf(s) ** (power - 1),
-            [0, 1 + mpmath.sqrt(exponent), mp.inf],
+            [0, 1 + mp.sqrt(exponent), mp.inf],
             singular=True,
         )
 
@@ -97,12 +95,12 @@ class _Rule(NamedTuple):
 def _clenshaw_curtis(degree: int, prec: int) -> _Rule:
     """The rule on [0, 1], of an even degree, and its two highest Chebyshev coefficients."""
     with mp.workprec(prec):
-        cosines = [mpmath.cospi(mpf(i) / degree) for i in range(2 * degree)]
+        cosines = [mp.cospi(mpf(i) / degree) for i in range(2 * degree)]
         moments = [mpf(2) / (1 - j * j) for j in range(0, degree + 1, 2)]
         moments[0], moments[-1] = moments[0] / 2, moments[-1] / 2
         shares = [mpf(1 if 0 < i < degree else 0.5) / degree for i in range(degree + 1)]
         weights = [
-            shares[i] * mpmath.fdot((m, cosines[2 * i * j % (2 * degree)]) for j, m in terms)
+            shares[i] * mp.fdot((m, cosines[2 * i * j % (2 * degree)]) for j, m in terms)
             for terms in [list(enumerate(moments))]
             for i in range(degree // 2 + 1)
         ]
@@ -122,12 +120,12 @@ class _Panel(NamedTuple):
 
 def _panel(f: Integrand, low: mpf, high: mpf, rule: _Rule) -> _Panel:
     # The ends move in by far less than the tolerance, to take a declared jump from its own side.
-    nudge = mpmath.ldexp(mp.eps, GUARD_BITS // 2) * max(1, abs(low))
+    nudge = mp.ldexp(mp.eps, GUARD_BITS // 2) * max(1, abs(low))
     nodes = [low + nudge, *(low + (high - low) * t for t in rule.nodes[1:-1]), high - nudge]
     rows = [[weight * y for y in f(x)] for x in nodes for weight in [(high - low) * normal.pdf(x)]]
     columns = list(zip(*rows, strict=True))
-    errors = [sum(abs(mpmath.fdot(null, column)) for null in rule.nulls) for column in columns]
-    return _Panel(low, high, [mpmath.fdot(rule.weights, column) for column in columns], errors)
+    errors = [sum(abs(mp.fdot(null, column)) for null in rule.nulls) for column in columns]
+    return _Panel(low, high, [mp.fdot(rule.weights, column) for column in columns], errors)
 
 
 def expectations(
@@ -158,7 +156,7 @@ def expectations(
         while nodes <= _MOST_NODES:
             nodes += degree * len(pending)
             panels += [_panel(f, low, high, rule) for low, high in pending]
-            totals = [mpmath.fsum(c) for c in zip(*(x.values for x in panels), strict=True)]
+            totals = [mp.fsum(c) for c in zip(*(x.values for x in panels), strict=True)]
             kept, pending = [], []
             for x in panels:
                 if any(e > tolerance * total for e, total in zip(x.errors, totals, strict=True)):

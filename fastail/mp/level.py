@@ -1,9 +1,7 @@
 """A level in all its forms."""
 
-import mpmath
-from mpmath import mpf
-
 from . import normal
+from .context import mp, mpf
 
 
 class Level:
@@ -21,7 +19,7 @@ class Level:
         if self.form == "t":
             return 1 - self.value
         if self.form == "log_q":
-            return mpmath.exp(self.value)
+            return mp.exp(self.value)
         return +self.value if self.form == "q" else normal.sf(self.value)
 
     @property
@@ -30,18 +28,18 @@ class Level:
         if self.form == "q":
             return 1 - self.value
         if self.form == "log_q":
-            return -mpmath.expm1(self.value)
+            return -mp.expm1(self.value)
         return +self.value if self.form == "t" else normal.cdf(self.value)
 
     @property
     def log_q(self) -> mpf:
         if self.form == "log_q":
             return +self.value
-        return mpmath.log(q) if (q := self.q) <= 0.5 else mpmath.log1p(-self.p)
+        return mp.log(q) if (q := self.q) <= 0.5 else mp.log1p(-self.p)
 
     @property
     def log_p(self) -> mpf:
-        return mpmath.log(p) if (p := self.p) <= 0.5 else mpmath.log1p(-self.q)
+        return mp.log(p) if (p := self.p) <= 0.5 else mp.log1p(-self.q)
 
     @property
     def s(self) -> mpf:

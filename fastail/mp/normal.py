@@ -1,24 +1,22 @@
 """The standard normal distribution, with relative accuracy at any magnitude."""
 
-import mpmath
-from mpmath import mp, mpf
-
+from .context import mp, mpf
 from .precision import PrecisionError
 
 
 def _square_bits(x: mpf) -> int:
     """The guard bits that keep the absolute error of x² below the working precision."""
-    return 10 + 2 * max(0, mpmath.mag(x)) if x and mpmath.isfinite(x) else 10
+    return 10 + 2 * max(0, mp.mag(x)) if x and mp.isfinite(x) else 10
 
 
 def negated(x: mpf) -> mpf:
     """Return -x without rounding."""
-    return mpmath.fneg(x, exact=True)
+    return mp.fneg(x, exact=True)
 
 
 def pdf(x: mpf) -> mpf:
     with mp.extraprec(_square_bits(x)):
-        return mpmath.exp(-x * x / 2) / mpmath.sqrt(2 * mp.pi)
+        return mp.exp(-x * x / 2) / mp.sqrt(2 * mp.pi)
 
 
 def mills(x: mpf) -> mpf:
@@ -26,7 +24,7 @@ def mills(x: mpf) -> mpf:
     with mp.extraprec(10):
         if x * x < 1.5 * mp.prec:
             with mp.extraprec(_square_bits(x)):
-                return mpmath.erfc(x / mpmath.sqrt(2)) / (2 * pdf(x))
+                return mp.erfc(x / mp.sqrt(2)) / (2 * pdf(x))
         # The asymptotic series alternates, and its least term, exp(-x²/2), is below rounding.
         total, term, step, n = mpf(0), mpf(1), -1 / (x * x), 1
         while abs(term) > mp.eps:
@@ -48,8 +46,8 @@ def cdf(x: mpf) -> mpf:
 
 def log_cdf(x: mpf) -> mpf:
     if x >= 0:
-        return mpmath.log1p(-sf(x))
-    return mpmath.log(mills(negated(x)) / mpmath.sqrt(2 * mp.pi)) - x * x / 2
+        return mp.log1p(-sf(x))
+    return mp.log(mills(negated(x)) / mp.sqrt(2 * mp.pi)) - x * x / 2
 
 
 def interval(low: mpf, high: mpf) -> mpf:
@@ -60,7 +58,7 @@ def interval(low: mpf, high: mpf) -> mpf:
         low, high = negated(high), negated(low)
     if low <= 0:
         return (_central(high) + _central(negated(low))) / 2
-    lost = -mpmath.mag((high - low) * (1 + low)) if mpmath.isfinite(high) else 0
+    lost = -mp.mag((high - low) * (1 + low)) if mp.isfinite(high) else 0
     if lost > mp.prec:
         return (high - low) * pdf(low)
     with mp.extraprec(10 + max(0, lost)):
@@ -69,7 +67,7 @@ def interval(low: mpf, high: mpf) -> mpf:
 
 def _central(x: mpf) -> mpf:
     """P(|X| < x)."""
-    return mpmath.erf(x / mpmath.sqrt(2)) if x < 1 else 1 - 2 * sf(x)
+    return mp.erf(x / mp.sqrt(2)) if x < 1 else 1 - 2 * sf(x)
 
 
 def ppf(p: mpf) -> mpf:
@@ -77,7 +75,7 @@ def ppf(p: mpf) -> mpf:
     with mp.extraprec(20):
         if 0.25 <= p <= 0.75:
             return _central_quantile(p - 0.5)
-        return _lower_quantile(mpmath.log(p)) if p < 0.5 else -_lower_quantile(mpmath.log(1 - p))
+        return _lower_quantile(mp.log(p)) if p < 0.5 else -_lower_quantile(mp.log(1 - p))
 
 
 def ppf_log(log_p: mpf) -> mpf:
@@ -86,9 +84,9 @@ def ppf_log(log_p: mpf) -> mpf:
         if log_p < -1.4:
             return _lower_quantile(log_p)
         if log_p > -0.28:
-            return -_lower_quantile(mpmath.log(-mpmath.expm1(log_p)))
-        with mp.extraprec(mpmath.mpmathify(log_p).bc):  # log_p may be close to -log 2.
-            excess = mpmath.expm1(log_p + mp.ln2) / 2
+            return -_lower_quantile(mp.log(-mp.expm1(log_p)))
+        with mp.extraprec(mp.convert(log_p).bc):  # log_p may be close to -log 2.
+            excess = mp.expm1(log_p + mp.ln2) / 2
         return _central_quantile(excess)
 
 
@@ -96,7 +94,7 @@ def _central_quantile(excess: mpf) -> mpf:
     """The x with Φ(x) = 1/2 + excess, by Newton's method, which is monotone from 0."""
     x = mpf(0)
     for _ in range(100):
-        step = (excess - mpmath.erf(x / mpmath.sqrt(2)) / 2) / pdf(x)
+        step = (excess - mp.erf(x / mp.sqrt(2)) / 2) / pdf(x)
         x += step
         if step * step <= mp.eps * x * x:
             return x
@@ -105,12 +103,12 @@ def _central_quantile(excess: mpf) -> mpf:
 
 def _lower_quantile(log_p: mpf) -> mpf:
     """The x < 0 with log Φ(x) = log_p, by Newton's method, which is monotone from the left."""
-    x = -mpmath.sqrt(-2 * log_p)
-    if mpmath.isinf(x):
+    x = -mp.sqrt(-2 * log_p)
+    if mp.isinf(x):
         return x
     for _ in range(100):
         ratio = mills(-x)
-        step = (log_p + x * x / 2 - mpmath.log(ratio / mpmath.sqrt(2 * mp.pi))) * ratio
+        step = (log_p + x * x / 2 - mp.log(ratio / mp.sqrt(2 * mp.pi))) * ratio
         x += step
         if step * step <= mp.eps * x * x:
             return x

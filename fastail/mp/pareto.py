@@ -7,8 +7,7 @@ before r is negative binomial, and a sum of n waits exceeds r when that count is
 from collections.abc import Callable, Iterator
 from itertools import count, islice, repeat
 
-import mpmath
-from mpmath import mpf
+from .context import mp, mpf
 
 from fastail.mp import Level
 
@@ -18,8 +17,8 @@ MAX_TERMS = 100_000
 def _count_pmf(shape: mpf, r: mpf, first: int) -> Iterator[mpf]:
     """Yield the probabilities of first, first + 1, ... events before r."""
     y = r / (1 + r)
-    term = mpmath.exp(-shape * mpmath.log1p(r)) * y**first
-    term *= mpmath.rf(shape, first) / mpmath.factorial(first)
+    term = mp.exp(-shape * mp.log1p(r)) * y**first
+    term *= mp.rf(shape, first) / mp.factorial(first)
     for m in count(first):
         yield term
         term *= y * (shape + m) / (m + 1)
@@ -28,7 +27,7 @@ def _count_pmf(shape: mpf, r: mpf, first: int) -> Iterator[mpf]:
 def _same_side(n: int) -> Iterator[mpf]:
     """Yield, for m = 0, 1, ... events shared by two processes, P(both or neither have n)."""
     yield from repeat(mpf(1), n)
-    neither, step = mpf(1), mpmath.ldexp(1, 1 - n)
+    neither, step = mpf(1), mp.ldexp(1, 1 - n)
     for m in count(n):
         neither -= step
         yield abs(neither)
@@ -43,7 +42,7 @@ def _whole(n: mpf) -> int:
 
 def _series(terms: Iterator[mpf]) -> mpf:
     total = mpf(0)
-    while (term := next(terms)) > total * mpmath.eps / 16:
+    while (term := next(terms)) > total * mp.eps / 16:
         total += term
     return total
 
@@ -56,30 +55,30 @@ def _despite_cancellation(difference: Callable[[], mpf]) -> mpf:
     """Evaluate a positive difference of numbers near 1."""
     extra = 64
     while True:
-        with mpmath.extraprec(extra):
-            if (value := difference()) > mpmath.ldexp(1, 32 - extra):
+        with mp.extraprec(extra):
+            if (value := difference()) > mp.ldexp(1, 32 - extra):
                 return value
         extra *= 2
 
 
 def pdf(shape: mpf, n: mpf, scale: mpf, x: mpf) -> mpf:
     """Return the density of one sum."""
-    if x < 0 or mpmath.isinf(x):
+    if x < 0 or mp.isinf(x):
         return mpf(0)
     r = x / scale
-    return r ** (n - 1) * mpmath.exp(-(n + shape) * mpmath.log1p(r)) / mpmath.beta(n, shape) / scale
+    return r ** (n - 1) * mp.exp(-(n + shape) * mp.log1p(r)) / mp.beta(n, shape) / scale
 
 
 def sf(shape: mpf, n: mpf, scale: mpf, x: mpf) -> mpf:
     """Return P(S > x)."""
-    if x <= 0 or mpmath.isinf(x):
+    if x <= 0 or mp.isinf(x):
         return mpf(x <= 0)
-    return mpmath.fsum(islice(_count_pmf(shape, x / scale, 0), _whole(n)))
+    return mp.fsum(islice(_count_pmf(shape, x / scale, 0), _whole(n)))
 
 
 def cdf(shape: mpf, n: mpf, scale: mpf, x: mpf) -> mpf:
     """Return P(S <= x)."""
-    if x <= 0 or mpmath.isinf(x):
+    if x <= 0 or mp.isinf(x):
         return mpf(x > 0)
     if _falls_fast(shape, _whole(n), x / scale):
         return _series(_count_pmf(shape, x / scale, int(n)))
@@ -88,15 +87,15 @@ def cdf(shape: mpf, n: mpf, scale: mpf, x: mpf) -> mpf:
 
 def joint_sf(shape: mpf, n: mpf, scale: mpf, x: mpf) -> mpf:
     """Return P(S1 > x, S2 > x)."""
-    if x <= 0 or mpmath.isinf(x):
+    if x <= 0 or mp.isinf(x):
         return mpf(x <= 0)
     pairs = zip(_count_pmf(shape, 2 * x / scale, 0), _same_side(_whole(n)), strict=True)
-    return mpmath.fdot(islice(pairs, 2 * int(n) - 1))
+    return mp.fdot(islice(pairs, 2 * int(n) - 1))
 
 
 def joint_cdf(shape: mpf, n: mpf, scale: mpf, x: mpf) -> mpf:
     """Return P(S1 <= x, S2 <= x)."""
-    if x <= 0 or mpmath.isinf(x):
+    if x <= 0 or mp.isinf(x):
         return mpf(x > 0)
     first = 2 * _whole(n)
     if _falls_fast(shape, first, 2 * x / scale):
@@ -112,12 +111,12 @@ def _quantile(shape: mpf, n: mpf, below: mpf, above: mpf) -> mpf:
     tail, target, sign = (cdf, below, 1) if below < above else (sf, above, -1)
     r, one = n / max(shape, 1), mpf(1)
     if not target:
-        return mpf(0) if sign > 0 else mpmath.inf
+        return mpf(0) if sign > 0 else mp.inf
     while True:
         value = tail(shape, n, one, r)
-        miss = mpmath.log(target / value)
-        r *= mpmath.exp(sign * miss * value / (r * pdf(shape, n, one, r)))
-        if miss**2 < mpmath.eps:
+        miss = mp.log(target / value)
+        r *= mp.exp(sign * miss * value / (r * pdf(shape, n, one, r)))
+        if miss**2 < mp.eps:
             return r
 
 
@@ -133,7 +132,7 @@ def quantile_at_q(shape: mpf, n: mpf, scale: mpf, q: mpf) -> mpf:
 
 def quantile_at_log_q(shape: mpf, n: mpf, scale: mpf, log_q: mpf) -> mpf:
     """Return the quantile with probability exp(log_q) above it."""
-    return scale * _quantile(shape, n, -mpmath.expm1(log_q), mpmath.exp(log_q))
+    return scale * _quantile(shape, n, -mp.expm1(log_q), mp.exp(log_q))
 
 
 def upper_tail(shape: mpf, n: mpf, level: Level) -> mpf:

@@ -9,8 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
-import mpmath
-from mpmath import mp, mpf
+from .context import mp, mpf
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -70,10 +69,10 @@ def to_mpf(number: Any, extra: int | None = None) -> mpf:
     if isinstance(number, str):
         number = Fraction(number) if "/" in number else Decimal(number)
     if not isinstance(number, Decimal | Fraction):
-        return mpmath.mpmathify(number)
+        return mp.convert(number)
     with mp.extraprec(_length(number) if extra is None else extra):
         if isinstance(number, Fraction):
-            return mpmath.fdiv(number.numerator, number.denominator)
+            return mp.fdiv(number.numerator, number.denominator)
         sign, digits, exponent = number.as_tuple()
         if not isinstance(exponent, int):
             return mpf(float(number))
@@ -93,16 +92,16 @@ def _length(number: Any) -> int:
 def _digits_to_separate(numbers: Sequence[mpf]) -> int:
     """The digits beyond a double's that tell the numbers from each other and from 1."""
     bits = 0
-    finite = [x for x in numbers if x and mpmath.isfinite(x)]
+    finite = [x for x in numbers if x and mp.isfinite(x)]
     for x, y in itertools.combinations([*finite, mpf(1)], 2):
         if gap := x - y if (x > 0) == (y > 0) else x + y:
-            bits = max(bits, mpmath.mag(x) - mpmath.mag(gap) - 53)
+            bits = max(bits, mp.mag(x) - mp.mag(gap) - 53)
     return int(bits * 0.302)
 
 
 def _digits_to_add(numbers: Sequence[mpf]) -> int:
     """The digits with which 1 + x keeps a trace of both terms, for each number in reach."""
-    sizes = [abs(mpmath.mag(x)) * 302 // 1000 for x in numbers if x and mpmath.isfinite(x)]
+    sizes = [abs(mp.mag(x)) * 302 // 1000 for x in numbers if x and mp.isfinite(x)]
     return max([size + _GUARD for size in sizes if size <= _MOST_ABSORBED], default=0)
 
 
@@ -139,7 +138,7 @@ def certain(
     with working(dps + _GUARD):
         first = dps + _GUARD
         numbers = [to_mpf(x, extra) for x in arguments]
-        if any(mpmath.isfinite(x) and x and mpmath.mag(x) > _LARGEST_BITS for x in numbers):
+        if any(mp.isfinite(x) and x and mp.mag(x) > _LARGEST_BITS for x in numbers):
             raise ValueError("a finite argument must be below 1e500 in size")
         if not is_stable:
             tails = [(x := Level(level, numbers.pop())).q, x.p] if level else []
@@ -153,7 +152,7 @@ def certain(
                 point[-1] = Level(level, point[-1])
             result = function(*point)
             several = isinstance(result, tuple | list)
-            values = [mpmath.mpmathify(x) for x in (result if several else [result])]
+            values = [mp.convert(x) for x in (result if several else [result])]
             zero_counts = digits >= first + _ZERO or isinstance(result, list)
             if previous and _agree(values, previous, mpf(10) ** -(dps + 1), zero_counts):
                 mp.dps = dps + 2
@@ -170,9 +169,9 @@ def _agree(values: list[mpf], previous: list[mpf], tolerance: mpf, zero_counts: 
     for new, old in zip(values, previous, strict=True):
         if not isinstance(new, mpf):  # Complex: rounding took a root or logarithm below 0.
             return False
-        if mpmath.isnan(new):
-            same = mpmath.isnan(old)
-        elif new == 0 or mpmath.isinf(new):
+        if mp.isnan(new):
+            same = mp.isnan(old)
+        elif new == 0 or mp.isinf(new):
             # Complete cancellation gives the same 0, or the same log 0, at every low precision.
             same = new == old and zero_counts
         else:
@@ -188,7 +187,7 @@ def logarithm_of(function: Callable[..., Any]) -> Callable[..., Any]:
     def logarithm(*point: Any) -> Any:
         result = function(*point)
         if isinstance(result, tuple | list):
-            return tuple(mpmath.log(value) for value in result)
-        return mpmath.log(result)
+            return tuple(mp.log(value) for value in result)
+        return mp.log(result)
 
     return stable(logarithm) if _is_stable(function) else logarithm

@@ -5,10 +5,9 @@ import heapq
 import itertools
 from collections.abc import Callable, Sequence
 
-import mpmath
-from mpmath import mp, mpf
 from mpmath.calculus.quadrature import GaussLegendre
 
+from .context import mp, mpf
 from .precision import PrecisionError
 
 Integrand = Callable[[mpf], mpf]
@@ -30,7 +29,7 @@ def _panel(f: Integrand, low: mpf, high: mpf, bits: int) -> mpf:
     degree = 4 if bits <= 150 else 5 if bits <= 400 else 6 if bits <= 1000 else 7
     nodes = _nodes(degree, 1 << (bits + _GUARD_BITS).bit_length() if bits > 490 else 512)
     middle, half = (low + high) / 2, (high - low) / 2
-    return half * mpmath.fdot((weight, f(middle + half * x)) for x, weight in nodes)
+    return half * mp.fdot((weight, f(middle + half * x)) for x, weight in nodes)
 
 
 def _guard_bits(f: Integrand, points: Sequence[mpf]) -> int:
@@ -44,8 +43,8 @@ def _guard_bits(f: Integrand, points: Sequence[mpf]) -> int:
     guard = _GUARD_BITS
     while guard < 20_000:
         rough, fine = probe(guard), probe(2 * guard)
-        noise = mpmath.fsum(abs(x - y) for x, y in zip(rough, fine, strict=True))
-        if not noise > tolerance * mpmath.fsum(fine, absolute=True):
+        noise = mp.fsum(abs(x - y) for x, y in zip(rough, fine, strict=True))
+        if not noise > tolerance * mp.fsum(fine, absolute=True):
             return guard
         guard *= 2
     raise PrecisionError("the integrand loses too many digits")
@@ -58,7 +57,7 @@ def integrate(f: Integrand, points: Sequence[mpf], singular: bool = False) -> mp
     that changes the sum most, so f must be smooth between the points, and no feature may hide
     between the nodes. With `singular`, f may be singular at the points, and the ends infinite.
     """
-    points = [mpmath.mpmathify(x) for x in points]
+    points = [mp.convert(x) for x in points]
     if singular:
         return _tanh_sinh(f, points)
     bits, tolerance = mp.prec, +mp.eps
@@ -74,9 +73,9 @@ def integrate(f: Integrand, points: Sequence[mpf], singular: bool = False) -> mp
         heapq.heapify(heap)
         for _ in range(_MOST_SPLITS + bits):
             parts = [part for entry in heap for part in entry[4:]]
-            error = -mpmath.fsum(entry[0] for entry in heap)
-            if not error > tolerance * mpmath.fsum(parts, absolute=True):
-                return mpmath.fsum(parts)
+            error = -mp.fsum(entry[0] for entry in heap)
+            if not error > tolerance * mp.fsum(parts, absolute=True):
+                return mp.fsum(parts)
             _, low, middle, high, left, right = heapq.heappop(heap)
             heapq.heappush(heap, halve(low, middle, left))
             heapq.heappush(heap, halve(middle, high, right))
@@ -88,14 +87,14 @@ def integrate_peak(f: Integrand, low: mpf, high: mpf, peak: mpf, width: mpf) -> 
 
     Panels start at `width` and grow outwards, until what lies beyond is negligible.
     """
-    peak = mpmath.mpmathify(min(max(peak, low), high))
+    peak = mp.convert(min(max(peak, low), high))
     points, area = [peak], mpf(0)
     for end, direction in ((low, -1), (high, 1)):
         distance, last = mpf(width), mpf(0)
         for _ in range(_MOST_PANELS):
-            x = mpmath.fadd(peak, direction * distance, exact=True)
+            x = mp.fadd(peak, direction * distance, exact=True)
             if (x - end) * direction >= 0:
-                points.append(mpmath.mpmathify(end))
+                points.append(mp.convert(end))
                 break
             points.append(x)
             share = f(x) * distance
@@ -110,12 +109,12 @@ def integrate_peak(f: Integrand, low: mpf, high: mpf, peak: mpf, width: mpf) -> 
 
 def _tanh_sinh(f: Integrand, points: Sequence[mpf]) -> mpf:
     """mpmath's rule on fixed intervals (it caches nodes for each), scaled to order 1."""
-    if len(points) == 2 and mpmath.isinf(points[0]) and mpmath.isinf(points[1]):
+    if len(points) == 2 and mp.isinf(points[0]) and mp.isinf(points[1]):
         points = [points[0], mpf(0), points[1]]
 
     def mapped(low: mpf, high: mpf) -> Integrand:
-        if mpmath.isinf(low) or mpmath.isinf(high):
-            end, sign = (high, -1) if mpmath.isinf(low) else (low, 1)
+        if mp.isinf(low) or mp.isinf(high):
+            end, sign = (high, -1) if mp.isinf(low) else (low, 1)
             reach = sign * max(1, abs(end))
             return lambda u: abs(reach) * f(end + reach * (1 - u) / u) / (u * u) if u < 1 else 0
         return lambda u: (high - low) * f(x) if low < (x := low + (high - low) * u) < high else 0
@@ -137,7 +136,7 @@ def _tanh_sinh(f: Integrand, points: Sequence[mpf]) -> mpf:
 
 def _scaled_sum(pieces: Sequence[Integrand], scale: mpf) -> tuple[mpf, mpf, mpf]:
     """The sum of the integrals over [0, 1] divided by `scale`, its error, and its size."""
-    results = [mpmath.quad(lambda u, g=g: g(u) / scale, [0, 1], error=True) for g in pieces]
+    results = [mp.quad(lambda u, g=g: g(u) / scale, [0, 1], error=True) for g in pieces]
     values = [value for value, _ in results]
-    size = mpmath.fsum(values, absolute=True)
-    return mpmath.fsum(values), mpmath.fsum(error for _, error in results) if size else size, size
+    size = mp.fsum(values, absolute=True)
+    return mp.fsum(values), mp.fsum(error for _, error in results) if size else size, size

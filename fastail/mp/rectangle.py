@@ -1,9 +1,7 @@
 """The bivariate normal probability of a rectangle, however narrow or far."""
 
-import mpmath
-from mpmath import inf, mp, mpf
-
 from . import bvn, normal
+from .context import mp, mpf
 from .normal import negated
 from .plackett import exponent_bits
 from .precision import PrecisionError, stable
@@ -18,23 +16,23 @@ _NARROW = 1e-3  # The change of the log density across a side that is integrated
 def probability(h_low: mpf, h_high: mpf, k_low: mpf, k_high: mpf, rho: mpf) -> mpf:
     """P(h_low < X ≤ h_high, k_low < Y ≤ k_high); NaN if a side is reversed."""
     if h_low > h_high or k_low > k_high:
-        return mpmath.nan
+        return mp.nan
     if h_low == h_high or k_low == k_high:
         return mpf(0)
     h, k = (h_low, h_high), (k_low, k_high)
     if rho in (1, -1):
         k = k if rho == 1 else _mirror(k)
         return normal.interval(max(h[0], k[0]), min(h[1], k[1]))
-    if rho == 0 or (-inf, inf) in (h, k):
+    if rho == 0 or (-mp.inf, mp.inf) in (h, k):
         return normal.interval(*h) * normal.interval(*k)
 
     variance = (1 - rho) * (1 + rho)
-    size = max(abs(end) for end in (*h, *k, mpf(1)) if mpmath.isfinite(end))
+    size = max(abs(end) for end in (*h, *k, mpf(1)) if mp.isfinite(end))
     with mp.extraprec(exponent_bits(size * size / variance)):
         x, y = _densest_point(h, k, rho)
         slopes = (x - rho * y) / variance, (y - rho * x) / variance
     for (side, other), slope in zip(((h, k), (k, h)), slopes, strict=True):
-        if (side[1] - side[0]) * (abs(slope) + 1 / mpmath.sqrt(variance)) < _NARROW:
+        if (side[1] - side[0]) * (abs(slope) + 1 / mp.sqrt(variance)) < _NARROW:
             return _across(side, other, rho, exponent_bits((1 + x * x + y * y) / variance))
     # Turn the rectangle so that the orthant at its first corner has the same densest point.
     if h[1] - x < x - h[0]:
@@ -48,10 +46,10 @@ def probability(h_low: mpf, h_high: mpf, k_low: mpf, k_high: mpf, rho: mpf) -> m
 def log_probability(h_low: mpf, h_high: mpf, k_low: mpf, k_high: mpf, rho: mpf) -> mpf:
     value = probability(h_low, h_high, k_low, k_high, rho)
     if not value > 0.9:
-        return mpmath.log(value)
-    below = probability(h_low, h_high, -inf, k_low, rho)
-    above = probability(h_low, h_high, k_high, inf, rho)
-    return mpmath.log1p(-(normal.cdf(h_low) + normal.sf(h_high) + below + above))
+        return mp.log(value)
+    below = probability(h_low, h_high, -mp.inf, k_low, rho)
+    above = probability(h_low, h_high, k_high, mp.inf, rho)
+    return mp.log1p(-(normal.cdf(h_low) + normal.sf(h_high) + below + above))
 
 
 def _mirror(side: Side) -> Side:
@@ -63,8 +61,8 @@ def _densest_point(h: Side, k: Side, rho: mpf) -> tuple[mpf, mpf]:
         return min(max(x, side[0]), side[1])
 
     points = [(clip(mpf(0), h), clip(mpf(0), k))]
-    points += [(x, clip(rho * x, k)) for x in h if mpmath.isfinite(x)]
-    points += [(clip(rho * y, h), y) for y in k if mpmath.isfinite(y)]
+    points += [(x, clip(rho * x, k)) for x in h if mp.isfinite(x)]
+    points += [(clip(rho * y, h), y) for y in k if mp.isfinite(y)]
     return min(
         points, key=lambda p: (p[0] + p[1]) ** 2 / (1 + rho) + (p[0] - p[1]) ** 2 / (1 - rho)
     )
@@ -73,7 +71,7 @@ def _densest_point(h: Side, k: Side, rho: mpf) -> tuple[mpf, mpf]:
 def _across(narrow: Side, other: Side, rho: mpf, guard: int) -> mpf:
     """Integrate the conditional probability of the other side across the narrow one."""
     with mp.extraprec(guard + 40):
-        spread = mpmath.sqrt((1 - rho) * (1 + rho))
+        spread = mp.sqrt((1 - rho) * (1 + rho))
         width = (other[1] - other[0]) / spread
 
     def integrand(offset: mpf) -> mpf:
@@ -83,7 +81,7 @@ def _across(narrow: Side, other: Side, rho: mpf, guard: int) -> mpf:
             if width < 1:
                 if width * (1 + abs(low)) < mp.eps:
                     return normal.pdf(x) * normal.pdf(low) * width
-                high = mpmath.fadd(low, width, exact=True)
+                high = mp.fadd(low, width, exact=True)
         return normal.pdf(x) * normal.interval(low, high)
 
     return integrate(integrand, [mpf(0), narrow[1] - narrow[0]])
@@ -95,7 +93,7 @@ def _from_corners(h: Side, k: Side, rho: mpf) -> mpf:
         with mp.extraprec(guard):
             outer, first, second, inner = (bvn.sf(x, y, rho) for x in h for y in k)
             total = (outer - first) - (second - inner)
-        if total > mpmath.ldexp(outer, -guard):
+        if total > mp.ldexp(outer, -guard):
             return total
         guard *= 3
     raise PrecisionError("the corners of the rectangle cancel")

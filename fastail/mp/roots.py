@@ -2,9 +2,7 @@
 
 from collections.abc import Callable
 
-import mpmath
-from mpmath import mp, mpf
-
+from .context import mp, mpf
 from .precision import PrecisionError
 
 
@@ -30,7 +28,7 @@ def solve(
         if value == 0:
             return x
         low, high = (x, high) if value < 0 else (low, x)
-        step = -value / slope if slope > 0 and mpmath.isfinite(slope) else mpmath.inf
+        step = -value / slope if slope > 0 and mp.isfinite(slope) else mp.inf
         if abs(step) <= close * max(abs(x), floor):
             return x + step
         if not (low < x + step < high and 2 * abs(step) <= before):

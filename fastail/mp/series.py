@@ -4,10 +4,8 @@ import itertools
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import mpmath
-from mpmath import mp, mpf
-
 from . import normal
+from .context import mp, mpf
 from .level import Level
 from .plackett import exponent_bits
 from .precision import stable
@@ -24,7 +22,7 @@ def _terms(rho: mpf, x: mpf, name: str) -> Iterator[mpf]:
         a = forcing - n * rise * a
         if name == "c":
             b.append((1 - 2 * n) * x * b[-1])
-            c.append(a - mpmath.fdot(b[1:], c[::-1]))
+            c.append(a - mp.fdot(b[1:], c[::-1]))
         yield c[-1] if name == "c" else a
 
 
@@ -38,7 +36,7 @@ def _partial_sum(rho: mpf, s: mpf, name: str, terms: mpf | None) -> tuple[mpf, m
     x = 1 / (s * s)
     rate = x * {"a": (1 + rho) / (1 - rho), "b": 1, "c": max(1, (1 + rho) / (1 - rho))}[name]
     # The terms are of the order of the envelope (2n - 1)!! rateⁿ, which falls and then rises.
-    stays_small = terms is None or (2 * terms * rate) ** terms < mpmath.exp(terms) * mp.eps / 64
+    stays_small = terms is None or (2 * terms * rate) ** terms < mp.exp(terms) * mp.eps / 64
     total, envelope = mpf(0), mpf(1)
     for n, (term, following) in enumerate(itertools.pairwise(_terms(rho, x, name))):
         if n == terms or (stays_small and envelope < mp.eps / 64):
@@ -53,36 +51,36 @@ def _partial_sum(rho: mpf, s: mpf, name: str, terms: mpf | None) -> tuple[mpf, m
 
 
 def _amplitude(rho: mpf) -> mpf:
-    return mpmath.sqrt((1 + rho) ** 3 / (1 - rho))
+    return mp.sqrt((1 + rho) ** 3 / (1 - rho))
 
 
 def _threshold(rho: mpf, level: Level) -> mpf:
     """The threshold with the digits that the exponent needs, or inf where the series is 0."""
     if rho == -1 or level.q == 0:
-        return mpmath.inf
+        return mp.inf
     with mp.extraprec(exponent_bits((1 - level.log_q) / (1 + rho))):
         return level.s
 
 
 def _tail_factor(rho: mpf, s: mpf) -> mpf:
     with mp.extraprec(exponent_bits(s * s / (1 + rho))):
-        decay = mpmath.exp(-s * s * (1 - rho) / (1 + rho) / 2)
-    return _amplitude(rho) * decay / (mpmath.sqrt(2 * mp.pi) * s)
+        decay = mp.exp(-s * s * (1 - rho) / (1 + rho) / 2)
+    return _amplitude(rho) * decay / (mp.sqrt(2 * mp.pi) * s)
 
 
 def tail_dependence(rho: mpf, terms: mpf | None, level: Level) -> mpf:
     s = _threshold(rho, level)
-    return mpf(0) if s == mpmath.inf else _tail_factor(rho, s) * _partial_sum(rho, s, "c", terms)[0]
+    return mpf(0) if s == mp.inf else _tail_factor(rho, s) * _partial_sum(rho, s, "c", terms)[0]
 
 
 def joint_sf(rho: mpf, terms: mpf | None, s: mpf) -> mpf:
-    if rho == -1 or s == mpmath.inf:
+    if rho == -1 or s == mp.inf:
         return mpf(0)
     return _tail_factor(rho, s) * normal.pdf(s) / s * _partial_sum(rho, s, "a", terms)[0]
 
 
 def normal_sf(terms: mpf | None, s: mpf) -> mpf:
-    return mpf(0) if s == mpmath.inf else normal.pdf(s) / s * _partial_sum(0, s, "b", terms)[0]
+    return mpf(0) if s == mp.inf else normal.pdf(s) / s * _partial_sum(0, s, "b", terms)[0]
 
 
 @stable
@@ -91,8 +89,8 @@ def leading(rho: mpf, level: Level) -> mpf:
         return mpf(0)
     with mp.extraprec(exponent_bits((1 - level.log_q) / (1 + rho))):
         log_q = level.log_q
-        exponent = ((1 - rho) * log_q - rho * mpmath.log(-4 * mp.pi * log_q)) / (1 + rho)
-        return _amplitude(rho) * mpmath.exp(exponent)
+        exponent = ((1 - rho) * log_q - rho * mp.log(-4 * mp.pi * log_q)) / (1 + rho)
+        return _amplitude(rho) * mp.exp(exponent)
 
 
 def _bracket(rho: mpf, s: mpf, name: str, terms: mpf | None) -> tuple[mpf, mpf]:
@@ -107,7 +105,7 @@ def _bounds(rho: mpf, terms: mpf | None, level: Level) -> tuple[mpf, mpf]:
     if rho == 1:
         return mpf(0), mpf(1)
     s = _threshold(rho, level)
-    if s == mpmath.inf:
+    if s == mp.inf:
         return mpf(0), mpf(0)
     (a_low, a_high), (b_low, b_high) = (_bracket(rho, s, name, terms) for name in "ab")
     factor, slack = _tail_factor(rho, s), mpf(2) ** -50
@@ -123,9 +121,9 @@ def bounds(rho: mpf, terms: mpf | None, level: Level) -> list[mpf]:
 
 
 def log_bounds(rho: mpf, terms: mpf | None, level: Level) -> list[mpf]:
-    lower, upper = map(mpmath.log, _bounds(rho, terms, level))
+    lower, upper = map(mp.log, _bounds(rho, terms, level))
     slack = mpf(2) ** -50
-    upper = upper if mpmath.isinf(upper) else max(upper * (1 - slack), -(mpf(2) ** 1023))
+    upper = upper if mp.isinf(upper) else max(upper * (1 - slack), -(mpf(2) ** 1023))
     return [lower * (1 + slack), upper]
 
 
@@ -133,7 +131,7 @@ def _logarithm(function: Callable[..., mpf]) -> Callable[..., mpf]:
     @stable
     def logarithm(*point: Any) -> mpf:
         value = function(*point)
-        return mpmath.log(value) if value >= 0 else mpmath.nan
+        return mp.log(value) if value >= 0 else mp.nan
 
     return logarithm
 

@@ -7,10 +7,8 @@ elementary and positive, so the two share no formula.
 from collections.abc import Callable
 from functools import partial
 
-import mpmath
-from mpmath import mp, mpf
-
 from . import normal
+from .context import mp, mpf
 from .level import Level
 from .precision import PrecisionError, stable
 from .quadrature import integrate
@@ -20,7 +18,7 @@ _MOST_HALVINGS = 14
 
 def _guard(*sizes: mpf) -> int:
     """The bits that keep the absolute error of the square of each size below rounding."""
-    return 20 + 2 * max([0, *(mpmath.mag(x) for x in sizes if x and mpmath.isfinite(x))])
+    return 20 + 2 * max([0, *(mp.mag(x) for x in sizes if x and mp.isfinite(x))])
 
 
 def _falling_integral(f: Callable[[mpf], mpf], width: mpf, bits: int) -> mpf:
@@ -32,8 +30,8 @@ def _falling_integral(f: Callable[[mpf], mpf], width: mpf, bits: int) -> mpf:
     negligible = mpf(2) ** -bits
 
     def term(u: mpf) -> mpf:
-        squeeze = mpmath.exp(-u)
-        t = width * mpmath.exp(u - squeeze)
+        squeeze = mp.exp(-u)
+        t = width * mp.exp(u - squeeze)
         return f(t) * t * (1 + squeeze)
 
     total, ends = term(mpf(0)), []
@@ -45,7 +43,7 @@ def _falling_integral(f: Callable[[mpf], mpf], width: mpf, bits: int) -> mpf:
     for halvings in range(1, _MOST_HALVINGS):
         count = 1 << halvings
         nodes = (mpf(i) / count for i in range(ends[0] * count + 1, ends[1] * count, 2))
-        before, total = total, total / 2 + mpmath.fsum(map(term, nodes)) / count
+        before, total = total, total / 2 + mp.fsum(map(term, nodes)) / count
         if abs(total - before) <= negligible**0.6 * total:
             return total
     raise PrecisionError("the quadrature did not converge")
@@ -53,20 +51,20 @@ def _falling_integral(f: Callable[[mpf], mpf], width: mpf, bits: int) -> mpf:
 
 def _light_tail(h: mpf, slope: mpf) -> mpf:
     """P(X ≤ −h) for h ≥ 0 and the shape slope ≥ 0."""
-    if mpmath.isinf(h) or mpmath.isinf(slope):
+    if mp.isinf(h) or mp.isinf(slope):
         return mpf(0)
     if not slope:
         return normal.sf(h)
     if not h:
-        return mpmath.acot(slope) / mp.pi
+        return mp.acot(slope) / mp.pi
     bits = mp.prec + 8
     with mp.extraprec(_guard(h, h * slope)):
         base, half_square = 1 + slope * slope, h * h / 2
-        drop = mpmath.exp(-half_square * base)
+        drop = mp.exp(-half_square * base)
 
     def change(t: mpf) -> mpf:
         rise = t * (2 * slope + t)
-        return mpmath.exp(-half_square * rise) / (base + rise)
+        return mp.exp(-half_square * rise) / (base + rise)
 
     with mp.extraprec(20):
         width = 1 / (h * (1 + h * slope) + 1 / (1 + slope))
@@ -75,7 +73,7 @@ def _light_tail(h: mpf, slope: mpf) -> mpf:
 
 @stable
 def pdf(x: mpf, shape: mpf) -> mpf:
-    argument = mpmath.fmul(shape, x, exact=True) if x and shape else mpf(0)
+    argument = mp.fmul(shape, x, exact=True) if x and shape else mpf(0)
     return 2 * normal.pdf(x) * normal.cdf(argument)
 
 
@@ -96,7 +94,7 @@ def sf(x: mpf, shape: mpf) -> mpf:
 @stable
 def log_cdf(x: mpf, shape: mpf) -> mpf:
     lower = cdf(x, shape)
-    return mpmath.log(lower) if lower < 0.5 else mpmath.log1p(-sf(x, shape))
+    return mp.log(lower) if lower < 0.5 else mp.log1p(-sf(x, shape))
 
 
 @stable
@@ -106,24 +104,24 @@ def log_sf(x: mpf, shape: mpf) -> mpf:
 
 def _lower_quantile(log_p: mpf, shape: mpf) -> mpf:
     """Newton's method on log F, which is concave, so that it rises to the root from the left."""
-    if mpmath.isinf(log_p):
-        return mpf(0) if shape == mpmath.inf else -mpmath.inf
-    scale = 1 / mpmath.hypot(1, max(shape, 0))
-    excess = mpmath.exp(log_p) - cdf(mpf(0), shape)
+    if mp.isinf(log_p):
+        return mpf(0) if shape == mp.inf else -mp.inf
+    scale = 1 / mp.hypot(1, max(shape, 0))
+    excess = mp.exp(log_p) - cdf(mpf(0), shape)
     if excess >= 0:
-        x = excess * mpmath.sqrt(mp.pi / 2)
+        x = excess * mp.sqrt(mp.pi / 2)
     else:
-        x = -scale * mpmath.sqrt(2 * (mpmath.log(cdf(mpf(0), shape)) - log_p))
+        x = -scale * mp.sqrt(2 * (mp.log(cdf(mpf(0), shape)) - log_p))
     # Each step doubles the digits, so all but the last few are taken at low precision.
     full, bits = mp.prec, 30
     for _ in range(200):
-        with mp.workprec(min(full, bits) + 10 + max(0, mpmath.mag(log_p))):
+        with mp.workprec(min(full, bits) + 10 + max(0, mp.mag(log_p))):
             lower = cdf(x, shape)
-            residual = mpmath.log(lower) - log_p
+            residual = mp.log(lower) - log_p
             step = residual * lower / pdf(x, shape)
         with mp.extraprec(10):
             x -= step
-        right = -mpmath.mag(residual) + max(0, mpmath.mag(log_p)) if residual else full
+        right = -mp.mag(residual) + max(0, mp.mag(log_p)) if residual else full
         if bits >= full and 2 * right >= full:
             return x
         bits = max(bits, 4 * min(right, bits) + 8)
@@ -137,8 +135,8 @@ def quantile(p: mpf, q: mpf, shape: mpf) -> mpf:
     if abs(shape) == 1 and p == 0.5 - shape / 4:  # The only other rational level whose x is 0.
         return mpf(0)
     if p <= q:
-        return _lower_quantile(mpmath.log(p), shape)
-    return -_lower_quantile(mpmath.log(q), normal.negated(shape))
+        return _lower_quantile(mp.log(p), shape)
+    return -_lower_quantile(mp.log(q), normal.negated(shape))
 
 
 @stable
@@ -153,17 +151,17 @@ def isf(p: mpf, shape: mpf) -> mpf:
 
 @stable
 def ppf_log(log_p: mpf, shape: mpf) -> mpf:
-    return quantile(mpmath.exp(log_p), -mpmath.expm1(log_p), shape)
+    return quantile(mp.exp(log_p), -mp.expm1(log_p), shape)
 
 
 @stable
 def isf_log(log_p: mpf, shape: mpf) -> mpf:
-    return quantile(-mpmath.expm1(log_p), mpmath.exp(log_p), shape)
+    return quantile(-mp.expm1(log_p), mp.exp(log_p), shape)
 
 
 @stable
 def marginal_shape(rho: mpf, theta: mpf) -> mpf:
-    return theta * (1 + rho) / mpmath.sqrt(1 + theta * theta * (1 - rho) * (1 + rho))
+    return theta * (1 + rho) / mp.sqrt(1 + theta * theta * (1 - rho) * (1 + rho))
 
 
 def concave_integral(
@@ -173,7 +171,7 @@ def concave_integral(
 
     Each cliff is the place and the rate of a factor Φ(rate · (s − place)).
     """
-    reach = mpmath.sqrt(1.4 * mp.prec) + 3
+    reach = mp.sqrt(1.4 * mp.prec) + 3
     peak = min(max(peak, low), high)
     rates = [abs(rate) * (1 + abs(rate * (peak - place))) for place, rate in cliffs]
     width = 4 / (1 + abs(peak) + sum(rates))
@@ -200,16 +198,16 @@ def _light_joint(x: mpf, y: mpf, rho: mpf, theta: mpf, bits: int) -> mpf:
 
     X, Y = along · S ± across · D, where S has the shape `tilt` and D is an independent normal.
     """
-    along, across = mpmath.sqrt((1 + rho) / 2), mpmath.sqrt((1 - rho) / 2)
+    along, across = mp.sqrt((1 + rho) / 2), mp.sqrt((1 - rho) / 2)
     end, slope, tilt = (x + y) / (2 * along), along / across, 2 * theta * along
 
     def loss(t: mpf) -> mpf:
         own = 1 + (tilt + t) ** 2
-        root = mpmath.sqrt(own + slope * slope)
+        root = mp.sqrt(own + slope * slope)
         total = mpf(0)
         for limit in {x, y}:
             z = limit / (across * root)
-            total += mpmath.exp(-own * z * z / 2) * normal.cdf(root * end - slope * z)
+            total += mp.exp(-own * z * z / 2) * normal.cdf(root * end - slope * z)
         return total / (own * root)
 
     depth = max(-min(x, y, 0) / along, -end)
@@ -228,7 +226,7 @@ def _light_joint(x: mpf, y: mpf, rho: mpf, theta: mpf, bits: int) -> mpf:
 
 def joint_guard(x: mpf, y: mpf, rho: mpf, theta: mpf) -> int:
     """The bits that the rounding of the joint density's exponent takes."""
-    return _guard((1 + abs(x) + abs(y)) * (abs(theta) + 1 / mpmath.sqrt((1 - rho) * (1 + rho))))
+    return _guard((1 + abs(x) + abs(y)) * (abs(theta) + 1 / mp.sqrt((1 - rho) * (1 + rho))))
 
 
 @stable
@@ -236,7 +234,7 @@ def joint_cdf(x: mpf, y: mpf, rho: mpf, theta: mpf) -> mpf:
     if rho == -1:
         return normal.interval(normal.negated(y), x)
     x, y = sorted((x, y))
-    if rho == 1 or mpmath.isinf(x) or (y > 0 and y * y > mp.prec):
+    if rho == 1 or mp.isinf(x) or (y > 0 and y * y > mp.prec):
         with mp.extraprec(_guard(x * marginal_shape(rho, theta))):
             margin = cdf(x, marginal_shape(rho, theta))
         if rho == 1 or not margin or 2 * normal.sf(y) < mp.eps * margin:
@@ -251,17 +249,17 @@ def joint_cdf(x: mpf, y: mpf, rho: mpf, theta: mpf) -> mpf:
 @stable
 def log_joint_cdf(x: mpf, y: mpf, rho: mpf, theta: mpf) -> mpf:
     if (value := joint_cdf(x, y, rho, theta)) < 0.5:
-        return mpmath.log(value)
+        return mp.log(value)
     shape = marginal_shape(rho, theta)
     x_minus, y_minus, theta_minus = map(normal.negated, (x, y, theta))
-    return mpmath.log1p(joint_cdf(x_minus, y_minus, rho, theta_minus) - sf(x, shape) - sf(y, shape))
+    return mp.log1p(joint_cdf(x_minus, y_minus, rho, theta_minus) - sf(x, shape) - sf(y, shape))
 
 
 def _corner(rho: mpf, theta: mpf, q: mpf, p: mpf) -> mpf:
     """Lower tail dependence at q ≤ p = 1 − q."""
     if rho == 1 or rho == -1 or not q:
         return mpf(rho == 1)
-    size = mpmath.sqrt(1 - mpmath.log(q))
+    size = mp.sqrt(1 - mp.log(q))
     with mp.extraprec(joint_guard(size, size, rho, theta) - 15):
         x = quantile(q, p, marginal_shape(rho, theta))
         return joint_cdf(x, x, rho, theta) / q
@@ -274,9 +272,9 @@ def tail_dependence(upper: bool, log: bool, rho: mpf, theta: mpf, level: Level) 
         q, p = level.q, level.p
     if q <= p:
         value = _corner(rho, theta, q, p)
-        return mpmath.log(value) if log else value
+        return mp.log(value) if log else value
     shortfall = p * (1 - _corner(rho, normal.negated(theta), p, q)) / q
-    return mpmath.log1p(-shortfall) if log else 1 - shortfall
+    return mp.log1p(-shortfall) if log else 1 - shortfall
 
 
 lower_tail, log_lower_tail, upper_tail, log_upper_tail = (
