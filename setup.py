@@ -1,23 +1,31 @@
-"""Builds the C kernels once for each instruction set, the C library and the Cython extensions.
+"""Builds the C kernels, the C library and the Cython extensions.
 
-With FASTAIL_WERROR=1, a compiler's warning is an error.
+This file lists the steps. Ninja runs them in parallel in build/, and repeats only those whose
+inputs changed. Two variables of the environment steer it:
+
+    FASTAIL_BUILD_ISAS   "all" (the default), "best" for this CPU, or names such as "avx512,avx2"
+    FASTAIL_WERROR=1     a compiler's warning is an error
 """
 
 import json
 import os
 import platform
+import shlex
+import shutil
+import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+import sysconfig
+from collections.abc import Iterable
 from pathlib import Path
 
+import Cython
+import ninja
 import numpy
-from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
-from setuptools.modified import newer_group
 
 if sys.platform == "win32":
-    sys.exit("fastail does not build on Windows: its kernels need GCC or Clang.")
+    sys.exit("On Windows only fastail's C library builds, with CMake: see docs/embedding.md.")
 MACOS = sys.platform == "darwin"
 if MACOS:
     # The targets depend on the processor, so there is no universal build.
@@ -26,22 +34,92 @@ MACHINE = os.environ["ARCHFLAGS"].split()[-1] if MACOS else platform.machine()
 PROCESSOR = {"arm64": "aarch64", "amd64": "x86_64"}.get(MACHINE, MACHINE)
 
 KERNELS = Path("fastail/kernels")
-KERNEL_FILES = sorted(str(path) for path in KERNELS.rglob("*.*"))
-TOPICS = sorted(KERNELS.glob("*.c"))
-PUBLIC_TOPICS = [c for c in TOPICS if "PUBLIC(" in c.with_suffix(".def").read_text("utf-8")]
-DISPATCH = KERNELS / "dispatch" / "dispatch.c"
+DISPATCH = KERNELS / "dispatch"
 SETTINGS = json.loads((KERNELS / "targets.json").read_text())
-TARGETS = SETTINGS.get(PROCESSOR, SETTINGS["other"])
+INSTRUCTION_SETS = SETTINGS["instruction_sets"].get(
+    PROCESSOR, SETTINGS["instruction_sets"]["other"]
+)
 
-INCLUDES = [str(KERNELS), "fastail/include"]
-DEPENDS = [*KERNEL_FILES, "fastail/include/fastail.h", "setup.py"]
-FLAGS = ["-O2", "-g0", *["-Werror"] * (os.environ.get("FASTAIL_WERROR") == "1")]
-EXTENSION_FLAGS = [*FLAGS, "-fno-fast-math", "-ffp-contract=off", "-fno-math-errno"]
-DIRECTIVES = {"language_level": 3, "boundscheck": False, "wraparound": False, "cdivision": True}
+BUILD = Path("build")
+# The kernels need no Python, so all versions of it share their objects.
+FOR_PYTHON = BUILD / f"{sysconfig.get_config_var('SOABI')}-numpy{numpy.__version__}"
+INCLUDES = [f"-I{KERNELS}", "-Ifastail/include"]
+FLAGS = ["-O2", "-g0", *["-Werror"] * (os.environ.get("FASTAIL_WERROR") == "1"), *INCLUDES]
+EXTENSION_FLAGS = [
+    *FLAGS,
+    *("-fno-fast-math", "-ffp-contract=off", "-fno-math-errno"),
+    *(f"-I{numpy.get_include()}", f"-I{sysconfig.get_path('include')}"),
+    "-DNPY_NO_DEPRECATED_API=NPY_2_0_API_VERSION",
+]
+DIRECTIVES = "boundscheck=False,wraparound=False,cdivision=True,binding=False"
 
+# Cython's support code, such as memoryviews, compiled once for all the modules.
+SHARED = "fastail._cython_support"
 # Not a Python module. As an Extension it goes wherever they go: in a wheel, or in place.
-LIBRARY = Extension("fastail.lib.libfastail", [str(DISPATCH)])
+LIBRARY = "fastail.lib.libfastail"
 LIBRARY_FILE = "libfastail.dylib" if MACOS else "libfastail.so"
+MODULES = {".".join(x.with_suffix("").parts): x for x in sorted(Path("fastail").rglob("*.pyx"))}
+
+
+def wanted_instruction_sets() -> list[str]:
+    wanted = os.environ.get("FASTAIL_BUILD_ISAS") or "all"
+    cpu = Path("/proc/cpuinfo")
+    if wanted == "best" and cpu.exists():
+        features = set(cpu.read_text().split())
+        return [next(k for k, v in INSTRUCTION_SETS.items() if features.issuperset(v["needs"]))]
+    names = list(INSTRUCTION_SETS) if wanted in ("all", "best") else wanted.split(",")
+    if not set(names) <= set(INSTRUCTION_SETS):
+        sys.exit(f"FASTAIL_BUILD_ISAS must be all, best or some of {','.join(INSTRUCTION_SETS)}.")
+    return names
+
+
+def write_if_changed(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if not path.exists() or path.read_text() != text:
+        path.write_text(text)
+
+
+def all_rows() -> str:
+    """The text of all.def, which lists every kernel. CMakeLists.txt writes the same."""
+    tables = [f'#include "{x.relative_to(KERNELS)}"\n' for x in sorted(KERNELS.rglob("*.def"))]
+    families = [f"FAMILY_ROWS({x.stem})\n" for x in sorted(KERNELS.glob("families/*.c"))]
+    return "".join(tables + families)
+
+
+def is_in_library(source: Path) -> bool:
+    table = source.with_suffix(".def")
+    has_public_rows = table.exists() and "PUBLIC(" in table.read_text("utf-8")
+    return has_public_rows or source.name in SETTINGS["called_by_public_kernels"]
+
+
+class Steps:
+    """A Ninja file in the making."""
+
+    def __init__(self) -> None:
+        self.text = f"builddir = {BUILD}\nrule run\n  command = $line\n  description = $title\n"
+        self.text += "  depfile = $out.dep\n  deps = gcc\n"
+
+    def add(self, title: str, command: Iterable[object], output: Path, *inputs: Path) -> Path:
+        """A command that makes `output`. It may list further inputs in `output`.dep."""
+        line = shlex.join(map(str, command)).replace("$", "$$")
+        self.text += f"build {output}: run {' '.join(map(str, inputs))}\n"
+        self.text += f"  line = {line}\n  title = {title}\n"
+        return output
+
+    def compile(self, title: str, compiler: list[str], output: Path, source: Path) -> Path:
+        command = [*compiler, "-MMD", "-MF", f"{output}.dep", "-c", source, "-o", output]
+        return self.add(f"Compiling {title}", command, output, source)
+
+    def link(self, linker: list[str], output: Path, inputs: list[Path]) -> Path:
+        command = [*linker, *inputs, "-lm", "-o", output]
+        return self.add(f"Linking {output.name}", command, output, *inputs)
+
+    def run(self, jobs: int | None) -> None:
+        write_if_changed(BUILD / "build.ninja", self.text)
+        program = shutil.which("ninja", path=ninja.BIN_DIR) or "ninja"
+        command = [program, "-f", BUILD / "build.ninja", f"-j{jobs or os.cpu_count()}"]
+        if subprocess.run(command).returncode:
+            sys.exit("fastail did not build: the compiler's messages are above.")
 
 
 class BuildExtensions(build_ext):
@@ -53,79 +131,81 @@ class BuildExtensions(build_ext):
             return os.path.join(*packages, LIBRARY_FILE)
         return super().get_ext_filename(fullname)
 
-    def compile_c(self, source: Path, folder: str, flags: list[str]) -> str:
-        output = os.path.join(self.build_temp, folder)
-        (built,) = self.compiler.object_filenames([str(source)], output_dir=output)
-        if self.force or newer_group(DEPENDS, built):
-            flags = [*FLAGS, *SETTINGS["flags"].split(), *flags]
-            self.compiler.compile(
-                [str(source)], output, include_dirs=INCLUDES, extra_postargs=flags
-            )
-        return built
+    def add_kernels(self, steps: Steps) -> tuple[list[Path], Path]:
+        """Returns the objects of all the kernels, and the C library."""
+        compiler = shlex.split(os.environ.get("CC") or sysconfig.get_config_var("CC"))
+        compiler += shlex.split(f"{os.environ.get('ARCHFLAGS', '')} {os.environ.get('CFLAGS', '')}")
+        c = [*compiler, "-fPIC", *FLAGS, *SETTINGS["flags"].split()]
 
-    def compile_kernel(self, source: Path, target: str) -> str:
-        flags = [f"-DFASTAIL_TARGET_{target}", *TARGETS[target].split()]
-        return self.compile_c(source, target, flags)
+        def compile_c(source: Path, folder: str, *flags: str) -> Path:
+            name = source.relative_to(KERNELS)
+            output = BUILD / "kernels" / folder / name.with_suffix(".o")
+            return steps.compile(f"{name} ({folder})", [*c, *flags], output, source)
 
-    def link_library(self, objects: list[str]) -> str:
-        path = self.get_ext_fullpath(LIBRARY.name)
-        dispatch = self.compile_c(DISPATCH, "public", ["-DFASTAIL_PUBLIC_ONLY"])
+        names = wanted_instruction_sets()
+        targets = dict.fromkeys(x for name in names for x in INSTRUCTION_SETS[name]["targets"])
+        sources = sorted(x for x in KERNELS.rglob("*.c") if x.parent != DISPATCH)
+        every, public = [], []
+        for target in targets:
+            flags = [f"-DFASTAIL_TARGET_{target}", *SETTINGS["targets"][target].split()]
+            for source in sources:
+                every.append(compile_c(source, target, *flags))
+                public += every[-1:] * is_in_library(source)
+
+        write_if_changed(BUILD / "generated" / "all.def", all_rows())
+        rows, built = f"-I{BUILD / 'generated'}", [f"-DFASTAIL_HAS_{x.upper()}" for x in names]
+        only = "-DFASTAIL_PUBLIC_ONLY"
+        every.append(compile_c(DISPATCH / "dispatch.c", "all", rows, *built))
+        public.append(compile_c(DISPATCH / "dispatch.c", "public", rows, only, *built))
+        public.append(compile_c(DISPATCH / "interface.c", "public", rows))
+
         # Python's own linker command would make a bundle on macOS, and add its search paths.
         if MACOS:
-            shared = ["-dynamiclib", "-install_name", f"@rpath/{LIBRARY_FILE}", "-arch", MACHINE]
+            shared = ["-dynamiclib", "-install_name", f"@rpath/{LIBRARY_FILE}"]
         else:
             shared = ["-shared", f"-Wl,-soname,{LIBRARY_FILE}", "-Wl,--no-undefined"]
-        if self.force or newer_group([dispatch, *objects], path):
-            self.compiler.link_executable(
-                [dispatch, *objects], path, libraries=["m"], extra_preargs=shared
+        link = [*compiler, *shared, *shlex.split(os.environ.get("LDFLAGS", ""))]
+        return every, steps.link(link, BUILD / "kernels" / LIBRARY_FILE, public)
+
+    def add_module(self, steps: Steps, name: str, linked: list[Path], flags: list[str]) -> Path:
+        cython = [sys.executable, "-m", "cython", "-3", "-X", DIRECTIVES]
+        translated = FOR_PYTHON / f"cython{Cython.__version__}" / f"{name.replace('.', '/')}.c"
+        if name == SHARED:
+            steps.add(f"Writing {name}", [*cython, f"--generate-shared={translated}"], translated)
+        else:
+            command = [*cython, f"--shared={SHARED}", "-I.", "--depfile", MODULES[name]]
+            steps.add(
+                f"Translating {name}", [*command, "-o", translated], translated, MODULES[name]
             )
-        return path
+        beside = [f"-I{MODULES[name].parent}"] if name in MODULES else []
+        compiler = [*self.compiler.compiler_so, *EXTENSION_FLAGS, *beside]
+        built = steps.compile(name, compiler, translated.with_suffix(".o"), translated)
+        return steps.link(
+            [*self.compiler.linker_so, *flags], built.with_suffix(".so"), [built, *linked]
+        )
 
     def build_extensions(self) -> None:
-        modules = {e.name: e for e in self.extensions if e is not LIBRARY}
-        with ThreadPoolExecutor(self.parallel or os.cpu_count()) as pool:
-            jobs = [(source, target) for source in TOPICS for target in TARGETS]
-            compiled = pool.map(lambda job: self.compile_kernel(*job), jobs)
-            for translated in cythonize(
-                list(modules.values()),
-                build_dir="build/cython",
-                compiler_directives=DIRECTIVES,
-                force=self.force,
-            ):
-                module = modules[translated.name]
-                if '.h"' in Path(module.sources[0]).read_text("utf-8"):
-                    module.depends = list(DEPENDS)
-                module.sources = translated.sources
-            objects = dict(zip(jobs, compiled, strict=True))
-
-            core = modules["fastail._core"]
-            core.extra_objects = [*objects.values(), self.compile_c(DISPATCH, "all", [])]
-            core.depends += core.extra_objects
-
-            public = [built for (source, _), built in objects.items() if source in PUBLIC_TOPICS]
-            capi = modules["fastail.capi"]
-            capi.extra_objects = [self.link_library(public)]
-            capi.extra_link_args = [f"-Wl,-rpath,{'@loader_path' if MACOS else '$ORIGIN'}/lib"]
-
-            list(pool.map(self.build_extension, modules.values()))
+        steps = Steps()
+        kernels, library = self.add_kernels(steps)
+        linked = {"fastail._core": kernels, "fastail.capi": [library]}
+        flags = {"fastail.capi": [f"-Wl,-rpath,{'@loader_path' if MACOS else '$ORIGIN'}/lib"]}
+        built = {
+            name: self.add_module(steps, name, linked.get(name, []), flags.get(name, []))
+            for name in (SHARED, *MODULES)
+        }
+        steps.run(self.parallel)
+        for name, path in {LIBRARY: library, **built}.items():
+            target = Path(self.get_ext_fullpath(name))
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.unlink(missing_ok=True)  # A running program may have it mapped.
+            shutil.copy2(path, target)
 
     def copy_extensions_to_source(self) -> None:
         self.mkpath("fastail/lib")
         super().copy_extensions_to_source()
 
 
-def cython_module(source: Path) -> Extension:
-    return Extension(
-        ".".join(source.with_suffix("").parts),
-        [str(source)],
-        include_dirs=[numpy.get_include(), *INCLUDES],
-        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_2_0_API_VERSION")],
-        extra_compile_args=EXTENSION_FLAGS,
-        libraries=["m"],
-    )
-
-
 setup(
     cmdclass={"build_ext": BuildExtensions},
-    ext_modules=[LIBRARY, *map(cython_module, sorted(Path("fastail").rglob("*.pyx")))],
+    ext_modules=[Extension(name, []) for name in (LIBRARY, SHARED, *MODULES)],
 )

@@ -1,13 +1,20 @@
 from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
 ISA: str
-SCALARS: dict[str, Callable[..., float]]
+SCALARS: dict[str, Callable[..., Any]]
 ARGUMENTS: dict[str, tuple[str, ...]]
 PUBLIC: list[str]
 
 def available_isas() -> tuple[str, ...]: ...
+def call_in_default_mode(
+    function: Callable[_P, _R], /, *arguments: _P.args, **keywords: _P.kwargs
+) -> _R: ...
 def tail_grid(
     form: int,
     logarithm: bool,
@@ -17,5 +24,5 @@ def tail_grid(
     out: np.ndarray,
 ) -> None: ...
 
-# Every row of fastail/kernels/all.def.
+# Every row of the .def files in fastail/kernels.
 def __getattr__(name: str) -> np.ufunc: ...

@@ -45,17 +45,20 @@ cdef enum:
 
 
 def available_isas():
-    """The instruction sets that this CPU runs, best first."""
+    """The instruction sets that are built and that this CPU runs, best first."""
     names = []
     while fastail_available_isa(len(names)) != NULL:
         names.append(fastail_available_isa(len(names)).decode())
     return tuple(names)
 
 
+_ADVICE = "`make run` builds only this machine's best; `make build` and pip build them all."
+if not available_isas():
+    raise ImportError(f"This build has no instruction set that this CPU runs. {_ADVICE}")
 if os.environ.get("FASTAIL_ISA", "") not in ("", *available_isas()):
     raise ImportError(
-        f"FASTAIL_ISA={os.environ['FASTAIL_ISA']!r} is not an instruction set of this CPU, "
-        f"which runs: {', '.join(available_isas())}"
+        f"FASTAIL_ISA={os.environ['FASTAIL_ISA']!r} is not an instruction set of this CPU and "
+        f"build, which have: {', '.join(available_isas())}. {_ADVICE}"
     )
 
 ISA = fastail_chosen_isa().decode()
@@ -70,45 +73,79 @@ cdef const kernel *find_kernel(const char *name) except NULL:
     raise LookupError(f"no kernel is named {name.decode()}")
 
 
-cdef void clear_flags() noexcept nogil:
-    # Discarded lanes raise flags, which NumPy would turn into warnings.
-    cdef int flags = fetestexcept(FE_DIVBYZERO | FE_INVALID | FE_OVERFLOW | FE_UNDERFLOW)
-    if flags:
-        feclearexcept(flags)
+# Discarded lanes raise flags, which NumPy would turn into warnings. Numba's calls use these too.
+cdef api int fastail_raised_flags() noexcept nogil:
+    return fetestexcept(FE_DIVBYZERO | FE_INVALID | FE_OVERFLOW | FE_UNDERFLOW)
+
+
+cdef api void fastail_restore_flags(int before) noexcept nogil:
+    cdef int new = fastail_raised_flags() & ~before
+    if new:  # clearing is slow
+        feclearexcept(new)
+
+
+def call_in_default_mode(function, /, *arguments, **keywords):
+    """Call a function in the default floating-point mode, and give the caller its own back."""
+    cdef float_mode callers = enter_default_mode()
+    try:
+        return function(*arguments, **keywords)
+    finally:
+        restore_mode(callers)
+
+
+cdef void evaluate_point(const kernel *row, const double *point, double *results) noexcept nogil:
+    cdef const double *inputs[MAX_ARITY]
+    cdef double *outs[MAX_OUTPUTS]
+    cdef int j
+    if row.outputs == 1:
+        results[0] = row.point(point)
+        return
+    for j in range(row.arity):
+        inputs[j] = point + j
+    for j in range(row.outputs):
+        outs[j] = results + j
+    row.several_by_point(1, inputs, outs)
 
 
 cdef void evaluate_points(
     const kernel *row, char **operands, cnp.npy_intp n, const cnp.npy_intp *steps
 ) noexcept nogil:
-    cdef double point[MAX_ARITY]
+    cdef double values[MAX_ARITY + MAX_OUTPUTS]
     cdef cnp.npy_intp i
     cdef int j
     for i in range(n):
         for j in range(row.arity):
-            point[j] = (<double *>(operands[j] + i * steps[j]))[0]
-        (<double *>(operands[row.arity] + i * steps[row.arity]))[0] = row.point(point)
+            values[j] = (<double *>(operands[j] + i * steps[j]))[0]
+        evaluate_point(row, values, values + row.arity)
+        for j in range(row.arity, row.arity + row.outputs):
+            (<double *>(operands[j] + i * steps[j]))[0] = values[j]
 
 
 cdef void evaluate_blocks(
     const kernel *row, char **operands, cnp.npy_intp n, const cnp.npy_intp *steps
 ) noexcept nogil:
-    cdef double buffers[MAX_ARITY + 1][BLOCK]
-    cdef double *block[MAX_ARITY + 1]
+    cdef double buffers[MAX_ARITY + MAX_OUTPUTS][BLOCK]
+    cdef double *block[MAX_ARITY + MAX_OUTPUTS]
     cdef cnp.npy_intp start = 0, size, i
-    cdef int j, last = row.arity
-    cdef char *source = NULL
+    cdef int j, first_out = row.arity, end = row.arity + row.outputs
+    cdef char *place
     while start < n:
         size = min(<cnp.npy_intp>BLOCK, n - start)
-        for j in range(last + 1):
-            source = operands[j] + start * steps[j]
-            block[j] = <double *>source if steps[j] == sizeof(double) else buffers[j]
-            if j < last and block[j] == buffers[j] and (steps[j] != 0 or start == 0):
+        for j in range(end):
+            place = operands[j] + start * steps[j]
+            block[j] = <double *>place if steps[j] == sizeof(double) else buffers[j]
+            if j < first_out and block[j] == buffers[j] and (steps[j] != 0 or start == 0):
                 for i in range(size):
-                    buffers[j][i] = (<double *>(source + i * steps[j]))[0]
-        row.array(size, <const double *const *>block, block[last])
-        if block[last] == buffers[last]:
-            for i in range(size):
-                (<double *>(source + i * steps[last]))[0] = buffers[last][i]
+                    buffers[j][i] = (<double *>(place + i * steps[j]))[0]
+        if row.outputs == 1:
+            row.array(size, <const double *const *>block, block[first_out])
+        else:
+            row.several(size, <const double *const *>block, block + first_out)
+        for j in range(first_out, end):
+            place = operands[j] + start * steps[j]
+            if block[j] == buffers[j]:
+                for i in range(size):
+                    (<double *>(place + i * steps[j]))[0] = buffers[j][i]
         start += size
 
 
@@ -119,11 +156,13 @@ cdef void loop(
     # In reduce and accumulate, each point reads the result of the one before.
     cdef cnp.npy_intp lag = operands[row.arity] - operands[0]
     cdef bint chained = row.arity == 2 and lag == steps[2]
+    cdef float_mode callers = enter_default_mode()
     if sizes[0] <= FEW or chained:
         evaluate_points(row, operands, sizes[0], steps)
     else:
         evaluate_blocks(row, operands, sizes[0], steps)
-    clear_flags()
+    fastail_restore_flags(0)
+    restore_mode(callers)
 
 
 def tail_grid(
@@ -139,9 +178,11 @@ def tail_grid(
         <level_form>form, logarithm, levels_are_inner, outer.shape[0], inner.shape[0],
         &outer[0], &inner[0], &out[0, 0], out.strides[0] // <Py_ssize_t>sizeof(double),
     )
+    cdef float_mode callers = enter_default_mode()
     with nogil:
         fastail_fill_grid(&g)
-        clear_flags()
+    fastail_restore_flags(0)
+    restore_mode(callers)
 
 
 @cython.final
@@ -152,17 +193,23 @@ cdef class Scalar:
 
     def __call__(self, *arguments):
         cdef double point[MAX_ARITY]
+        cdef double results[MAX_OUTPUTS]
         cdef int j
         if len(arguments) != self.row.arity:
             raise TypeError(f"{self.row.name.decode()} takes ({self.row.arguments.decode()})")
         for j in range(self.row.arity):
             point[j] = PyFloat_AsDouble(arguments[j])
-        return self.row.point(point)
+        cdef float_mode callers = enter_default_mode()
+        evaluate_point(self.row, point, results)
+        restore_mode(callers)
+        if self.row.outputs == 1:
+            return results[0]
+        return tuple([results[j] for j in range(self.row.outputs)])
 
 
 # NumPy keeps pointers to all of these for the life of the ufuncs.
 cdef cnp.PyUFuncGenericFunction loops[1]
-cdef char doubles[MAX_ARITY + 1]
+cdef char doubles[MAX_ARITY + MAX_OUTPUTS]
 cdef list kept = []
 
 
@@ -186,8 +233,8 @@ cdef void bind(const kernel *row):
     binding.doc = f"{row.summary.decode()}\n\nThe arguments are ({arguments}).".encode()
     kept.append(binding)
     ufunc = globals()[name] = cnp.PyUFunc_FromFuncAndData(
-        loops, binding.data, doubles, 1, row.arity, 1, cnp.PyUFunc_None, <char *>row.name,
-        binding.doc, 0
+        loops, binding.data, doubles, 1, row.arity, row.outputs, cnp.PyUFunc_None,
+        <char *>row.name, binding.doc, 0
     )
     if hasattr(ufunc, "__dict__"):  # Else, before NumPy 2.2, pickle searches every module.
         ufunc.__module__ = __name__
@@ -202,7 +249,7 @@ cdef void bind_all():
     cdef const kernel *row = fastail_kernels()
     cdef int j
     loops[0] = <cnp.PyUFuncGenericFunction>loop
-    for j in range(MAX_ARITY + 1):
+    for j in range(MAX_ARITY + MAX_OUTPUTS):
         doubles[j] = cnp.NPY_DOUBLE
     while row.name != NULL:
         bind(row)

@@ -44,12 +44,10 @@ class Form(NamedTuple):
 
 
 def public_kernels():
-    kernels = PACKAGE / "kernels"
-    tables = re.findall(r'#include "(.*)"', (kernels / "all.def").read_text())
     return [
         Kernel(name, arguments.split(", "), "".join(re.findall(r'"([^"]*)"', summary)))
-        for table in tables
-        for name, arguments, summary in ROW.findall((kernels / table).read_text())
+        for table in sorted((PACKAGE / "kernels").rglob("*.def"))
+        for name, arguments, summary in ROW.findall(table.read_text())
     ]
 
 

@@ -152,6 +152,6 @@ def _overload_ufunc(name: str) -> None:
 
 binding.load_library_permanently(str(LIBRARY))
 for _name in "fastail_raised_flags", "fastail_restore_flags":
-    binding.add_symbol(_name, get_cython_function_address(f"{__package__}._flags", _name))
+    binding.add_symbol(_name, get_cython_function_address("fastail._core", _name))
 for _name in ufuncs.__all__:
     _overload_ufunc(_name)

@@ -15,42 +15,6 @@
 extern "C" {
 #endif
 
-/* Tail dependence of the normal copula at the quantile level t. */
-double fastail_tail_dependence(double rho, double t);
-void fastail_tail_dependence_array(size_t n, const double *rho, const double *t, double *out);
-
-/* Tail dependence at the tail probability q = 1 - t. */
-double fastail_tail_dependence_q(double rho, double q);
-void fastail_tail_dependence_q_array(size_t n, const double *rho, const double *q, double *out);
-
-/* Tail dependence at the tail probability exp(log_q). */
-double fastail_tail_dependence_log_q(double rho, double log_q);
-void fastail_tail_dependence_log_q_array(
-    size_t n, const double *rho, const double *log_q, double *out
-);
-
-/* Tail dependence at the normal threshold s. */
-double fastail_tail_dependence_s(double rho, double s);
-void fastail_tail_dependence_s_array(size_t n, const double *rho, const double *s, double *out);
-
-/* Logarithm of tail_dependence. */
-double fastail_log_tail_dependence(double rho, double t);
-void fastail_log_tail_dependence_array(size_t n, const double *rho, const double *t, double *out);
-
-/* Logarithm of tail_dependence_q. */
-double fastail_log_tail_dependence_q(double rho, double q);
-void fastail_log_tail_dependence_q_array(size_t n, const double *rho, const double *q, double *out);
-
-/* Logarithm of tail_dependence_log_q. */
-double fastail_log_tail_dependence_log_q(double rho, double log_q);
-void fastail_log_tail_dependence_log_q_array(
-    size_t n, const double *rho, const double *log_q, double *out
-);
-
-/* Logarithm of tail_dependence_s. */
-double fastail_log_tail_dependence_s(double rho, double s);
-void fastail_log_tail_dependence_s_array(size_t n, const double *rho, const double *s, double *out);
-
 /* P(X <= h, Y <= k) for standard normals with correlation rho. */
 double fastail_bvn_cdf(double h, double k, double rho);
 void fastail_bvn_cdf_array(
@@ -123,22 +87,6 @@ void fastail_bvn_logcdf_drho_array(
     size_t n, const double *h, const double *k, const double *rho, double *out
 );
 
-/* P(h_low < X <= h_high, k_low < Y <= k_high). */
-double fastail_bvn_rectangle(double h_low, double h_high, double k_low, double k_high, double rho);
-void fastail_bvn_rectangle_array(
-    size_t n, const double *h_low, const double *h_high, const double *k_low, const double *k_high,
-    const double *rho, double *out
-);
-
-/* Logarithm of bvn_rectangle. */
-double fastail_bvn_logrectangle(
-    double h_low, double h_high, double k_low, double k_high, double rho
-);
-void fastail_bvn_logrectangle_array(
-    size_t n, const double *h_low, const double *h_high, const double *k_low, const double *k_high,
-    const double *rho, double *out
-);
-
 /* The rho with tail_dependence(rho, t) = value; NaN if none. */
 double fastail_implied_correlation(double value, double t);
 void fastail_implied_correlation_array(size_t n, const double *value, const double *t, double *out);
@@ -165,6 +113,22 @@ void fastail_implied_correlation_s_array(
 double fastail_bvn_correlation(double p, double h, double k);
 void fastail_bvn_correlation_array(
     size_t n, const double *p, const double *h, const double *k, double *out
+);
+
+/* P(h_low < X <= h_high, k_low < Y <= k_high). */
+double fastail_bvn_rectangle(double h_low, double h_high, double k_low, double k_high, double rho);
+void fastail_bvn_rectangle_array(
+    size_t n, const double *h_low, const double *h_high, const double *k_low, const double *k_high,
+    const double *rho, double *out
+);
+
+/* Logarithm of bvn_rectangle. */
+double fastail_bvn_logrectangle(
+    double h_low, double h_high, double k_low, double k_high, double rho
+);
+void fastail_bvn_logrectangle_array(
+    size_t n, const double *h_low, const double *h_high, const double *k_low, const double *k_high,
+    const double *rho, double *out
 );
 
 /* Density of the skew normal, 2 phi(x) Phi(shape x). */
@@ -206,6 +170,42 @@ void fastail_skew_ppf_log_array(size_t n, const double *log_p, const double *sha
 /* The x with skew_logsf = log_p. */
 double fastail_skew_isf_log(double log_p, double shape);
 void fastail_skew_isf_log_array(size_t n, const double *log_p, const double *shape, double *out);
+
+/* Tail dependence of the normal copula at the quantile level t. */
+double fastail_tail_dependence(double rho, double t);
+void fastail_tail_dependence_array(size_t n, const double *rho, const double *t, double *out);
+
+/* Tail dependence at the tail probability q = 1 - t. */
+double fastail_tail_dependence_q(double rho, double q);
+void fastail_tail_dependence_q_array(size_t n, const double *rho, const double *q, double *out);
+
+/* Tail dependence at the tail probability exp(log_q). */
+double fastail_tail_dependence_log_q(double rho, double log_q);
+void fastail_tail_dependence_log_q_array(
+    size_t n, const double *rho, const double *log_q, double *out
+);
+
+/* Tail dependence at the normal threshold s. */
+double fastail_tail_dependence_s(double rho, double s);
+void fastail_tail_dependence_s_array(size_t n, const double *rho, const double *s, double *out);
+
+/* Logarithm of tail_dependence. */
+double fastail_log_tail_dependence(double rho, double t);
+void fastail_log_tail_dependence_array(size_t n, const double *rho, const double *t, double *out);
+
+/* Logarithm of tail_dependence_q. */
+double fastail_log_tail_dependence_q(double rho, double q);
+void fastail_log_tail_dependence_q_array(size_t n, const double *rho, const double *q, double *out);
+
+/* Logarithm of tail_dependence_log_q. */
+double fastail_log_tail_dependence_log_q(double rho, double log_q);
+void fastail_log_tail_dependence_log_q_array(
+    size_t n, const double *rho, const double *log_q, double *out
+);
+
+/* Logarithm of tail_dependence_s. */
+double fastail_log_tail_dependence_s(double rho, double s);
+void fastail_log_tail_dependence_s_array(size_t n, const double *rho, const double *s, double *out);
 
 #ifdef __cplusplus
 }
