@@ -12,14 +12,26 @@ option(FASTAIL_CHECKS "Build the checks of tests/c, for ctest" OFF)
 if(NOT CMAKE_C_COMPILER_ID MATCHES "GNU|Clang" OR MSVC)
     message(FATAL_ERROR "fastail's kernels need the vector extensions of GCC or Clang.")
 endif()
+if(WIN32 AND CMAKE_C_COMPILER_ID STREQUAL "GNU")
+    message(FATAL_ERROR "For Windows use Clang: GCC misaligns wide vectors on its stack.")
+endif()
 
 set(kernels "${PROJECT_SOURCE_DIR}/fastail/kernels")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${kernels}/targets.json")
 file(READ "${kernels}/targets.json" settings)
+
+# The strings of an array in targets.json, as a list.
+function(get_list name)
+    string(JSON array GET "${settings}" ${ARGN})
+    string(REGEX MATCHALL "[A-Za-z0-9_.]+" items "${array}")
+    set(${name} ${items} PARENT_SCOPE)
+endfunction()
+
 string(JSON flags GET "${settings}" flags)
 separate_arguments(flags)
 # As in the wheel. The sanitizers' build asks for less, with a build type of None.
 add_compile_options($<$<NOT:$<CONFIG:Debug,None>>:-O2> ${flags})
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 # The compiler knows the processor even where a toolchain file leaves it out.
 include(CheckSymbolExists)
@@ -31,42 +43,55 @@ foreach(candidate x86_64 aarch64)
     endif()
 endforeach()
 
-# The topics that have a public kernel.
-set(sources)
-file(GLOB topics CONFIGURE_DEPENDS "${kernels}/*.c")
-foreach(source IN LISTS topics)
-    string(REGEX REPLACE "\\.c$" ".def" table "${source}")
-    file(STRINGS "${table}" public_rows REGEX "^PUBLIC")
+# The sources that public kernels need, and all.def, which lists their rows.
+get_list(sources called_by_public_kernels)
+list(TRANSFORM sources PREPEND "${kernels}/")
+set(rows)
+file(GLOB_RECURSE tables CONFIGURE_DEPENDS RELATIVE "${kernels}" "${kernels}/*.def")
+foreach(table IN LISTS tables)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${kernels}/${table}")
+    string(APPEND rows "#include \"${table}\"\n")
+    file(STRINGS "${kernels}/${table}" public_rows REGEX "^PUBLIC")
     if(public_rows)
+        string(REGEX REPLACE "\\.def$" ".c" source "${kernels}/${table}")
         list(APPEND sources "${source}")
     endif()
 endforeach()
+file(CONFIGURE OUTPUT generated/all.def CONTENT "${rows}")
+include_directories("${kernels}" "${PROJECT_BINARY_DIR}/generated")
+add_compile_definitions(FASTAIL_PUBLIC_ONLY)
 
-add_library(fastail "${kernels}/dispatch/dispatch.c")
+add_library(fastail "${kernels}/dispatch/dispatch.c" "${kernels}/dispatch/interface.c")
 add_library(fastail::fastail ALIAS fastail)
-target_compile_definitions(fastail PRIVATE FASTAIL_PUBLIC_ONLY)
 target_include_directories(fastail PUBLIC
     "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/fastail/include>"
     "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 target_link_libraries(fastail PRIVATE m)
-set_target_properties(fastail PROPERTIES POSITION_INDEPENDENT_CODE ON SOVERSION 0)
+set_target_properties(fastail PROPERTIES SOVERSION 0)
+if(WIN32)
+    set_target_properties(fastail PROPERTIES DEFINE_SYMBOL FASTAIL_DLL)
+endif()
 
 set(instruction_sets)
-string(JSON count LENGTH "${settings}" ${processor})
+string(JSON count LENGTH "${settings}" instruction_sets ${processor})
 math(EXPR last "${count} - 1")
 foreach(index RANGE ${last})
-    string(JSON target MEMBER "${settings}" ${processor} ${index})
-    string(JSON flags GET "${settings}" ${processor} ${target})
-    separate_arguments(flags)
-    add_library(fastail_${target} OBJECT ${sources})
-    target_compile_definitions(fastail_${target} PRIVATE FASTAIL_TARGET_${target} FASTAIL_PUBLIC_ONLY)
-    target_compile_options(fastail_${target} PRIVATE ${flags})
-    set_target_properties(fastail_${target} PROPERTIES POSITION_INDEPENDENT_CODE ON)
-    target_sources(fastail PRIVATE $<TARGET_OBJECTS:fastail_${target}>)
-    string(TOLOWER ${target} name)
+    string(JSON name MEMBER "${settings}" instruction_sets ${processor} ${index})
     list(APPEND instruction_sets ${name})
+    string(TOUPPER ${name} macro)
+    target_compile_definitions(fastail PRIVATE FASTAIL_HAS_${macro})
+    get_list(targets instruction_sets ${processor} ${name} targets)
+    foreach(target IN LISTS targets)
+        if(NOT TARGET fastail_${target})
+            string(JSON flags GET "${settings}" targets ${target})
+            separate_arguments(flags)
+            add_library(fastail_${target} OBJECT ${sources})
+            target_compile_definitions(fastail_${target} PRIVATE FASTAIL_TARGET_${target})
+            target_compile_options(fastail_${target} PRIVATE ${flags})
+            target_sources(fastail PRIVATE $<TARGET_OBJECTS:fastail_${target}>)
+        endif()
+    endforeach()
 endforeach()
-list(REMOVE_ITEM instruction_sets fma) # it serves the scalar calls of the AVX sets
 
 set(package "${CMAKE_INSTALL_LIBDIR}/cmake/fastail")
 write_basic_package_version_file(fastail-config-version.cmake COMPATIBILITY AnyNewerVersion)
@@ -74,6 +99,18 @@ install(TARGETS fastail EXPORT fastail)
 install(EXPORT fastail NAMESPACE fastail:: FILE fastail-config.cmake DESTINATION "${package}")
 install(FILES "${PROJECT_BINARY_DIR}/fastail-config-version.cmake" DESTINATION "${package}")
 install(FILES fastail/include/fastail.h TYPE INCLUDE)
+
+# Its paths are relative to the file itself, since the prefix may be given as late as the install.
+set(pkgconfig "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig")
+file(RELATIVE_PATH headers "${pkgconfig}" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+file(CONFIGURE OUTPUT fastail.pc @ONLY CONTENT [[
+Name: fastail
+Description: Joint tail probabilities, fast and right to the last digits
+Version: @PROJECT_VERSION@
+Cflags: -I${pcfiledir}/@headers@
+Libs: -L${pcfiledir}/.. -lfastail -lm
+]])
+install(FILES "${PROJECT_BINARY_DIR}/fastail.pc" DESTINATION "${CMAKE_INSTALL_LIBDIR}/pkgconfig")
 
 if(FASTAIL_CHECKS)
     enable_testing()

@@ -1,13 +1,18 @@
 # Every target does its own set-up, in a virtual environment in .venv.
 #
 #   make run                         ten million points, a table and the throughput
+#   make build                       every instruction set; `make run` builds only this CPU's best
 #   make test [TESTS=path]           the tests
+#   make test-frameworks             those of fastail.jax and fastail.torch
+#   make test-3.12, make test-3.13   the tests on another Python, from the path or from pyenv
+#   make test-minimum                the tests on the oldest dependencies that are declared
 #   make lint                        ruff, cython-lint and mypy
+#   make wheel                       a manylinux wheel in dist/, tried without a compiler
 #   make bench [BENCH=regex]         the table of comparisons with other libraries
 #   make bench-compare BASE=commit   fail if HEAD is slower or less accurate [BENCH=regex]
 #   make bench-history               asv's site over recent commits [COMMITS=5] [BENCH=regex]
 #   make bench-check                 run every benchmark once, without judging it
-#   make portability                 the C checks: clang, sanitizers, aarch64 under qemu
+#   make portability                 the C checks: sanitizers, aarch64 in qemu, Windows in Wine
 #   make install-check               install HEAD from a git URL into an empty environment
 #   make clean                       remove what was built, but not .venv or asv's results
 
@@ -17,27 +22,48 @@ COMMITS ?= 5
 FACTOR ?= 1.15
 
 BIN := $(abspath $(VENV))/bin
-PIP := "$(BIN)/python" -m pip install -qq --disable-pip-version-check
+PIP := "$(BIN)/python" -m pip install -qq --disable-pip-version-check --no-compile
 export PATH := $(BIN):$(PATH)
+
+# Installs groups of requirements from pyproject.toml, as in $(call install,run test).
+# pip would make bytecode of the packages' own tests too, which takes longer than all the rest.
+install = "$(BIN)/python" tools/requirements.py $(MINIMUM) $1 > $@.txt && $(PIP) -r $@.txt && \
+    { "$(BIN)/python" -W ignore -m compileall -qq -x /tests/ "$(BIN)/../lib" || true; }
 
 # These reach the commands through the environment, so that the shell leaves a regex alone.
 override BENCH := $(value BENCH)
 export BENCH BASE
 
 CYTHON := $(shell find fastail -name '*.pyx' -o -name '*.px[di]')
-SOURCES := setup.py $(CYTHON) $(shell find fastail/kernels fastail/include -type f)
-BUILT := $(VENV)/.built
+SOURCES := setup.py $(CYTHON) $(shell find fastail -name '*.[ch]' -o -name '*.def' -o -name '*.json')
+BUILT := $(VENV)/.built-all
 
-.PHONY: run test lint clean bench bench-compare bench-history bench-check
+.PHONY: run build test test-frameworks test-minimum lint wheel clean
+.PHONY: bench bench-compare bench-history bench-check
 .PHONY: portability find-package-check install-check
-.PRECIOUS: $(VENV)/.extra-% build/c-%/passed
+.PRECIOUS: $(VENV)/.extra-% $(VENV)/.built-% build/c-%/passed
 .DELETE_ON_ERROR:
 
-run: $(BUILT)
+# Once every instruction set is built, it stays so.
+run: $(or $(wildcard $(BUILT)),$(VENV)/.built-best)
 	@"$(BIN)/python" examples/throughput.py
+
+build: $(BUILT)
 
 test: $(BUILT) $(VENV)/.extra-test
 	"$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(TESTS)
+
+# JAX and PyTorch are large, so `make test` leaves them out.
+test-frameworks: $(BUILT) $(VENV)/.extra-test $(VENV)/.extra-frameworks
+	"$(BIN)/python" -m pytest -n 2 --dist loadfile tests/frameworks
+
+test-3.%:
+	$(MAKE) test VENV=build/venv-3.$* PYTHON='env PYENV_VERSION=3.$* python3.$*'
+
+# Its modules replace those of .venv in fastail/, so the next target there must copy its own back.
+test-minimum:
+	rm -f $(VENV)/.built-* build/venv-minimum/.built-*
+	$(MAKE) test VENV=build/venv-minimum MINIMUM='--minimum build run'
 
 lint: $(VENV)/.extra-lint $(VENV)/.extra-test
 	"$(BIN)/ruff" check .
@@ -45,26 +71,44 @@ lint: $(VENV)/.extra-lint $(VENV)/.extra-test
 	"$(BIN)/cython-lint" $(CYTHON) examples/cython/*.pyx
 	"$(BIN)/mypy"
 
+wheel: $(BUILT) $(VENV)/.extra-wheel
+	rm -rf dist build/wheel build/wheel-check
+	"$(BIN)/python" -m build --no-isolation --wheel --outdir build/wheel > build/wheel.log
+	"$(BIN)/auditwheel" repair --strip --wheel-dir dist build/wheel/*.whl
+	$(PYTHON) -m venv --without-pip build/wheel-check
+	"$(BIN)/python" -m pip --python build/wheel-check/bin/python install -qq --no-compile \
+	    --only-binary :all: dist/*.whl
+	cd build/wheel-check && env -i bin/fastail tail --rho 0.5 --t 0.99 && env -i bin/fastail config
+
 clean:
-	rm -rf build dist *.egg-info $(BUILT)
+	rm -rf build dist *.egg-info $(VENV)/.built-*
 	find fastail \( -name '*.so' -o -name '*.dylib' \) -delete
 
 # Set-up
 
 $(VENV)/.tools: pyproject.toml
-	$(PYTHON) -m venv $(VENV)
-	$(PIP) 'pip>=26.3'
-	"$(BIN)/python" -c "import tomllib; \
-	    print(*tomllib.load(open('$<', 'rb'))['build-system']['requires'], sep='\n')" > $@.txt
-	$(PIP) -r $@.txt
+	@echo "Installing the build tools in $(VENV)"
+	@$(PYTHON) -m venv $(VENV)
+	@$(call install,build)
 	@touch $@
 
 $(VENV)/.extra-%: $(VENV)/.tools
-	$(PIP) --no-build-isolation --only-deps '.[$*]'
+	@echo "Installing the requirements for $*"
+	@$(call install,$*)
 	@touch $@
 
-$(BUILT): $(VENV)/.tools $(SOURCES)
-	$(PIP) --no-build-isolation --editable .
+# The compiler runs while the dependencies arrive. pip hides a build's progress, so it comes last.
+$(VENV)/.built-%: export FASTAIL_BUILD_ISAS = $*
+$(VENV)/.built-%: $(VENV)/.tools $(SOURCES)
+	@echo "Compiling the kernels (instruction sets: $*) and the Cython modules"
+	@$(MAKE) --quiet --no-print-directory $(VENV)/.extra-run & \
+	    "$(BIN)/python" setup.py --quiet build_ext --inplace; status=$$?; wait $$! && exit $$status
+	@$(MAKE) --quiet --no-print-directory $(VENV)/.installed
+	@touch $@
+
+$(VENV)/.installed: $(VENV)/.tools
+	@echo "Installing fastail in $(VENV)"
+	@$(PIP) --no-build-isolation --no-deps --editable .
 	@touch $@
 
 # Benchmarks
@@ -98,9 +142,12 @@ CMAKE_sanitizers := -DCMAKE_C_COMPILER=clang -DCMAKE_BUILD_TYPE=None -DBUILD_SHA
 CMAKE_aarch64 := -DCMAKE_SYSTEM_NAME=Linux -DCMAKE_SYSTEM_PROCESSOR=aarch64 \
     -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc -DCMAKE_EXE_LINKER_FLAGS=-static \
     -DCMAKE_CROSSCOMPILING_EMULATOR=qemu-aarch64
+CMAKE_windows := --toolchain tools/windows.cmake -DBUILD_SHARED_LIBS=ON
+export WINEPREFIX := $(CURDIR)/build/wine
+export WINEDEBUG := -all
 CHECKS := $(wildcard tests/c/*) tests/data/kernel_cases.csv
 
-portability: check-sanitizers check-aarch64 check-clang find-package-check
+portability: check-sanitizers check-aarch64 check-windows check-clang find-package-check
 
 check-%: build/c-%/passed build/c-package/hashes.txt
 	diff --from-file=build/c-package/hashes.txt build/c-$*/hashes-*.txt
@@ -108,7 +155,8 @@ check-%: build/c-%/passed build/c-package/hashes.txt
 
 build/c-package/hashes.txt: $(BUILT) $(CHECKS)
 	@mkdir -p $(@D)
-	eval "$(CC) -O1 -pthread tests/c/check.c $$(fastail config --cflags --libs) -o $(@D)/check"
+	eval "$(CC) -O1 -pthread -Ifastail/kernels -Ibuild/generated tests/c/check.c \
+	    $$(fastail config --cflags --libs) -o $(@D)/check"
 	$(@D)/check tests/data/kernel_cases.csv $@
 
 build/c-%/passed: $(SOURCES) CMakeLists.txt $(CHECKS) $(VENV)/.extra-test
@@ -123,6 +171,9 @@ find-package-check: build/c-clang/passed
 	"$(BIN)/cmake" -S examples/cpp -B build/c-example -DCMAKE_PREFIX_PATH="$(CURDIR)/build/c-prefix"
 	+"$(BIN)/cmake" --build build/c-example -- --quiet --no-print-directory
 	build/c-example/two_asset
+	export PKG_CONFIG_PATH=$$(echo build/c-prefix/lib*/pkgconfig) && \
+	    $(CXX) examples/cpp/two_asset.cpp $$(pkg-config --cflags --libs fastail) -o build/c-example/app
+	build/c-example/app
 
 install-check:
 	rm -rf build/install-check

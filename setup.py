@@ -80,7 +80,7 @@ def write_if_changed(path: Path, text: str) -> None:
 
 
 def all_rows() -> str:
-    """The text of all.def, which lists every kernel. CMakeLists.txt writes the same."""
+    """The text of all.def, which lists every kernel."""
     tables = [f'#include "{x.relative_to(KERNELS)}"\n' for x in sorted(KERNELS.rglob("*.def"))]
     families = [f"FAMILY_ROWS({x.stem})\n" for x in sorted(KERNELS.glob("families/*.c"))]
     return "".join(tables + families)

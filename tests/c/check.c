@@ -1,8 +1,9 @@
 /* Checks every function of fastail.h without Python: `check CASES.csv HASHES.txt`.
 
    It measures the error on the reference cases, checks that bad input gives NaN and that the
-   scalar and array forms give the same bits, and writes a hash of each function's results on
-   fixed points. Those files must be equal for every compiler and instruction set. */
+   scalar and array forms give the same bits in every floating-point mode, and writes a hash of each
+   function's results on fixed points. Those files must be equal for every compiler and instruction
+   set. */
 #include <inttypes.h>
 #include <math.h>
 #include <pthread.h>
@@ -12,29 +13,30 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "../../fastail/kernels/kernel.h"
 #include "fastail.h"
+#include "kernel.h"
+#include "modes.h"
 #include "points.h"
 
 #define POINTS 3000
 #define LONGEST_RUN 70 /* past two of the widest vectors */
-#define CASE_COLUMNS 5
 
 #define AT(j) in[j]
 #define PRIVATE(...)
+#define SEVERAL(...)
 #define PUBLIC(name, arity, ...)                                                                 \
     static double point_##name(const double *in) { return fastail_##name(REPEAT_##arity(AT)); } \
     static void array_##name(size_t n, const double *const *in, double *out)                     \
     {                                                                                            \
         fastail_##name##_array(n, REPEAT_##arity(AT), out);                                      \
     }
-#include "../../fastail/kernels/all.def"
+#include "all.def"
 #undef PUBLIC
 
 #define PUBLIC(id, count, names, ...) \
     {.name = #id, .arguments = names, .arity = count, .array = array_##id, .point = point_##id},
 static const kernel KERNELS[] = {
-#include "../../fastail/kernels/all.def"
+#include "all.def"
 };
 #define KERNEL_COUNT (sizeof KERNELS / sizeof *KERNELS)
 
@@ -86,6 +88,34 @@ static uint64_t check_same_bits(const kernel *f)
     return hash;
 }
 
+/* A host's mode changes no result, and is still the host's afterwards. */
+static void check_modes(const kernel *f)
+{
+    enum { N = 40 };
+    uint64_t state = 3;
+    for (int mode = 0; mode < MODES; mode++) {
+        double points[N][MAX_ARITY], columns[MAX_ARITY][N], together[N], alone[N];
+        const double *in[MAX_ARITY];
+        for (int j = 0; j < f->arity; j++) {
+            in[j] = columns[j];
+            for (int i = 0; i < N; i++)
+                columns[j][i] = points[i][j] = draw(domain_of(f->arguments, j), &state);
+        }
+        uint64_t set = set_mode(mode);
+        f->array(N, in, together);
+        for (int i = 0; i < N; i++)
+            alone[i] = f->point(points[i]);
+        bool kept = read_mode() == set;
+        set_mode(DEFAULT_MODE);
+        expect(kept, f, points[0], alone[0], "changes the caller's mode");
+        for (int i = 0; i < N; i++) {
+            uint64_t usual = bits_of(f->point(points[i]));
+            bool same = bits_of(alone[i]) == usual && bits_of(together[i]) == usual;
+            expect(same, f, points[i], alone[i], "depends on the floating-point mode");
+        }
+    }
+}
+
 static void check_bad_input(const kernel *f)
 {
     uint64_t state = 2;
@@ -100,18 +130,21 @@ static void check_bad_input(const kernel *f)
     }
 }
 
-/* Rows are: as tools/kernel_cases.py writes them. Returns the cases seen. */
+/* Rows are as tools/kernel_cases.py writes them. Returns the cases seen. */
 static int check_accuracy(const kernel *f, FILE *cases)
 {
     int seen = 0;
-    char line[512], name[64];
-    double tolerance, least, value, x[CASE_COLUMNS];
+    char line[1024];
+    size_t length = strlen(f->name);
     rewind(cases);
     while (fgets(line, sizeof line, cases)) {
-        int fields = sscanf(line, "%63[^,],%lf,%lf,%lf,%lf,%lf,%lf,%lf,%lf", name, &tolerance,
-                            &least, &value, x, x + 1, x + 2, x + 3, x + 4);
-        if (fields != 4 + f->arity || strcmp(name, f->name) != 0)
+        if (strncmp(line, f->name, length) != 0 || line[length] != ',')
             continue;
+        double fields[3 + MAX_ARITY] = {0};
+        char *rest = line + length;
+        for (int j = 0; j < 3 + f->arity; j++)
+            fields[j] = strtod(rest + 1, &rest);
+        double tolerance = fields[0], least = fields[1], value = fields[2], *x = fields + 3;
         double result = f->point(x), bound = tolerance * fmax(fabs(value), least);
         expect(result == value || fabs(result - value) <= bound, f, x, result, "is inaccurate");
         seen++;
@@ -129,7 +162,7 @@ static void *hash_all(void *hashes)
 int main(int argc, char **argv)
 {
     FILE *cases = argc == 3 ? fopen(argv[1], "r") : NULL;
-    FILE *record = cases ? fopen(argv[2], "w") : NULL;
+    FILE *record = cases ? fopen(argv[2], "wb") : NULL;
     if (record == NULL) {
         fprintf(stderr, "usage: check CASES.csv HASHES.txt\n");
         return 2;
@@ -147,6 +180,7 @@ int main(int argc, char **argv)
         const kernel *f = &KERNELS[i];
         const double none[MAX_ARITY] = {0};
         check_bad_input(f);
+        check_modes(f);
         expect(check_accuracy(f, cases) > 0, f, none, NAN, "has no reference case");
         expect(hashes[i] == others[i], f, none, NAN, "differs between threads");
         fprintf(record, "%s %016" PRIx64 "\n", f->name, hashes[i]);

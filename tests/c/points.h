@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <string.h>
 
-typedef enum { REAL, CORRELATION, PROBABILITY, LOG_PROBABILITY } domain;
+typedef enum { REAL, CORRELATION, PROBABILITY, LOG_PROBABILITY, SHAPE } domain;
 
 /* The domain of the j-th of the comma-separated names. */
 static domain domain_of(const char *names, int j)
@@ -19,8 +19,10 @@ static domain domain_of(const char *names, int j)
         return LOG_PROBABILITY;
     if (strncmp(names, "rho", 3) == 0)
         return CORRELATION;
-    if (strncmp(names, "value", 5) == 0 || (length == 1 && strchr("pqt", *names)))
+    if (strncmp(names, "value", 5) == 0 || (length == 1 && strchr("pqtuv", *names)))
         return PROBABILITY;
+    if (strncmp(names, "df", 2) == 0 || strncmp(names, "theta", 5) == 0)
+        return SHAPE;
     return REAL;
 }
 
@@ -52,6 +54,8 @@ static double draw(domain kind, uint64_t *state)
         return style < 6 ? small : style < 10 ? 1 - small : u;
     case LOG_PROBABILITY:
         return style < 4 ? -small : -ldexp(u, octaves % 24);
+    case SHAPE:
+        return style < 3 ? sign * small : style < 5 ? ldexp(u, octaves % 24) : style < 8 ? 1 + octaves % 8 : 1 + 8 * u;
     default:
         return sign * (style < 3 ? small : style < 6 ? 64 * u : 4 * u);
     }
@@ -61,7 +65,7 @@ static double draw_outside(domain kind, uint64_t *state)
 {
     int style = below(6, state);
     double excess = style < 2 ? DBL_EPSILON : style < 4 ? 0.5 : INFINITY;
-    if (kind == REAL || below(3, state) == 0)
+    if (kind == REAL || kind == SHAPE || below(3, state) == 0)
         return NAN;
     if (kind == LOG_PROBABILITY)
         return excess;

@@ -3,7 +3,10 @@
 
 #include "../float_mode.h"
 #include "../kernel.h"
+
+#ifndef FASTAIL_DLL /* Its declarations check the definitions below, but lack a DLL's attribute. */
 #include "fastail.h"
+#endif
 
 #define PRIVATE(...)
 #define SEVERAL(...)
@@ -53,7 +56,7 @@ static __attribute__((noinline)) void array(int index, size_t n, const double *c
 #define VALUE(j) double x##j
 #define POINTER(j) const double *x##j
 
-#if !defined(_WIN32)
+#ifndef _WIN32
 #define EXPORTED __attribute__((visibility("default")))
 #elif defined(FASTAIL_DLL)
 #define EXPORTED __declspec(dllexport)
