@@ -21,14 +21,13 @@ LAYERS = [
     "cli _numba",
     "batch plot",
     "latent paths risk pareto aggregation",
-    "_ingredients",
     "copulas",
     "__init__",
     "_tail _bvn series skew _config",
-    "_tail_kernel",
-    "_conventions ufuncs",
+    "_tail_kernel _parameters",
+    "_conventions _numerics ufuncs",
     "_core capi",
-    "mp _files _panels _pairs",
+    "mp _files _margins _sampling _pairs",
 ]
 DEPTH = {part: depth for depth, row in enumerate(LAYERS) for part in row.split()}
 HEAVY = {"scipy", "mpmath", "pyarrow", "matplotlib", "pandas", "dask", "numba", "click", "tqdm"}

@@ -109,7 +109,7 @@ def errors(name, rng, n):
     parameters, u, v = draw(name, rng, n)
     copula = getattr(copulas, name)(*parameters)
     with mpmath.workdps(42):
-        rows = [precise(copula._at(i), u[i], v[i]) for i in range(n)]
+        rows = [precise(copula._take(i), u[i], v[i]) for i in range(n)]
         values = np.array([[float(x) for x in row] for row in rows])
         logs = np.array([[float(mpmath.log(x)) for x in row] for row in rows])
     for column, quantity in enumerate(QUANTITIES):
@@ -120,7 +120,7 @@ def errors(name, rng, n):
                 error = np.abs(result - true) / np.maximum(np.abs(true), floor)
             worst = np.maximum(worst, np.where(result == true, 0, np.nan_to_num(error, nan=np.inf)))
         i = np.argmax(worst)
-        yield quantity, worst[i], (copula._at(i), float(u[i]), float(v[i]))
+        yield quantity, worst[i], (copula._take(i), float(u[i]), float(v[i]))
 
 
 def main():

@@ -14,7 +14,7 @@ from fastail._conventions import (
     one_of,
     to_double,
 )
-from fastail._panels import Floats
+from fastail._numerics import Floats
 
 _CONFIDENCE = Domain(0, 1, "()")
 

@@ -1,6 +1,5 @@
 """Sums of variables that are independent given one latent variable."""
 
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,11 @@ from fastail._conventions import (
     Result,
     check_tail,
 )
-from fastail._ingredients import as_distribution, check_copula
-from fastail._panels import Floats
+from fastail._margins import as_distribution
+from fastail._numerics import Floats
+from fastail._sampling import open_uniform
 from fastail.copulas import Copula
-from fastail.copulas._point import Point
+from fastail.copulas._protocol import ROUGH, Point, check_copula
 
 MAX_VARIABLES = 10**10
 _N = Domain(1, 1e15, integer=True)
@@ -138,11 +138,6 @@ def _quantile(margin: Any, u: Point) -> Floats:
     return x
 
 
-def _uniform(generator: np.random.Generator, shape: int | tuple[int, ...]) -> Point:
-    """Draw uniform variables that are never 0 or 1."""
-    return Point.of((generator.integers(1 << 52, size=shape) + 0.5) * 2.0**-52)
-
-
 def simulate_sums(
     copula: Copula, margin: Any, n: int, size: int, *, p: Numbers | None = None, rng: Any = None
 ) -> Floats:
@@ -180,12 +175,14 @@ def simulate_sums(
     generator = np.random.default_rng(rng)
     if margin is not None or p is None:
         margin = as_distribution("margin", margin, continuous=False, scalar=True)
-    latent = _uniform(generator, size).map(lambda part: np.repeat(part, 2))
+    latent = Point.of(np.repeat(open_uniform(generator, size), 2))
     if p is None:
         counts = np.full(2 * size, n)
     else:
         threshold = Point.of(np.float64(PROBABILITY.scalar("p", p))).flipped()
-        counts = generator.binomial(n, np.exp(copula._log_conditionals(threshold, latent)[1]))
+        counts = generator.binomial(
+            n, copula._with_slack(0.0)._conditionals(threshold, latent, log=False)[1]
+        )
         if margin is None:
             return counts.reshape(size, 2).astype(float)
     total = counts.sum(dtype=float)
@@ -194,8 +191,8 @@ def simulate_sums(
     ends, sums = np.cumsum(counts), np.zeros(2 * size)
     for start in range(0, int(total), _BLOCK):
         owner = np.searchsorted(ends, np.arange(start, min(start + _BLOCK, int(total))), "right")
-        u = _uniform(generator, owner.size)
+        u = Point.of(open_uniform(generator, owner.size))
         if p is None:
-            u = copula._conditional_ppf(u, latent.map(itemgetter(owner)))
+            u = copula._with_slack(ROUGH)._conditional_ppf(u, latent.take(owner))
         sums[owner[0] : owner[-1] + 1] += np.bincount(owner - owner[0], _quantile(margin, u))
     return sums.reshape(size, 2)

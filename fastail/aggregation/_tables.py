@@ -15,7 +15,7 @@ from fastail._conventions import (
     check_tail,
     to_double,
 )
-from fastail._panels import Floats
+from fastail._numerics import Floats
 from fastail.aggregation._empirical import estimate_rows
 
 GAPS = ("mean", "zero", "drop")

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import fastail
+from fastail.copulas._protocol import FAMILIES as _REGISTRY
 
 LEVELS = ("t", "q", "log_q")
 _LEVEL = "t|q|log_q"
@@ -18,19 +19,7 @@ _PATH = ("x", "log_x", "probability", "log_probability", "admissible")
 _BOUNDS = ("lower", "upper")
 
 FAMILIES: dict[str, tuple[str, tuple[str, ...]]] = {
-    "independence": ("Independence", ()),
-    "comonotone": ("Comonotone", ()),
-    "normal": ("Normal", ("rho",)),
-    "student_t": ("StudentT", ("rho", "df")),
-    "skew_normal": ("SkewNormal", ("rho", "theta")),
-    "gumbel": ("Gumbel", ("theta",)),
-    "galambos": ("Galambos", ("theta",)),
-    "frank": ("Frank", ("theta",)),
-    "clayton": ("Clayton", ("theta",)),
-    "plackett": ("Plackett", ("theta",)),
-    "fgm": ("FGM", ("alpha",)),
-    "marshall_olkin": ("MarshallOlkin", ("a", "b")),
-    "generalized_clayton": ("GeneralizedClayton", ("gamma0", "gamma1")),
+    name: (family.__name__, tuple(family.parameters)) for name, family in sorted(_REGISTRY.items())
 }
 """The class in `fastail.copulas` and the parameters of each ``--family``."""
 
@@ -186,6 +175,7 @@ _ROWS = [
     Function("copula_pdf", "copulas.Copula.pdf", "u v", _COPULA),
     Function("copula_conditional_cdf", "copulas.Copula.conditional_cdf", "u v", _COPULA),
     Function("copula_conditional_sf", "copulas.Copula.conditional_sf", "u v", _COPULA),
+    Function("copula_conditional_ppf", "copulas.Copula.conditional_ppf", "p v", _COPULA),
     Function("copula_tail_dependence", "copulas.Copula.tail_dependence", _LEVEL, _COPULA),
     Function("copula_tail_indices", "copulas.Copula.tail_indices", "", _COPULA, _INDICES),
     Function("copula_kendall_tau", "copulas.Copula.kendall_tau", "", _COPULA),

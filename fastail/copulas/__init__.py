@@ -1,7 +1,11 @@
 """Copulas of two risks that keep their digits in every corner, at every parameter."""
 
+import importlib as _importlib
+import pkgutil as _pkgutil
+
 from ._base import Copula
 from ._indices import TailIndices
+from ._protocol import FAMILIES as _FAMILIES
 from .archimedean import Archimedean
 from .clayton import Clayton
 from .fgm import FGM
@@ -36,3 +40,17 @@ __all__ = [
     "StudentT",
     "TailIndices",
 ]
+
+
+def _export_families() -> None:
+    """Load every family's file, so that a new one works before it is listed above for editors."""
+    for module in _pkgutil.iter_modules(__path__):
+        if not module.name.startswith("_"):
+            _importlib.import_module(f"{__name__}.{module.name}")
+    for family in _FAMILIES.values():
+        if family.__name__ not in __all__:
+            globals()[family.__name__] = family
+            __all__.append(family.__name__)
+
+
+_export_families()

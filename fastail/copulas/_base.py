@@ -4,52 +4,23 @@ from __future__ import annotations
 
 import functools
 import inspect
-import operator
-from typing import Any, Self
+from collections.abc import Callable
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from fastail._conventions import Function, Numbers, Result, check_tail
+from fastail._conventions import Function, LevelFunction, Numbers, Result, check_tail, to_double
+from fastail._numerics import Floats
+from fastail._parameters import plain
+from fastail._sampling import sample_shape
 
-from . import _calibration, _calls
-from ._hooks import Hooks
+from . import _calibration, _functions
+from ._formula import FromFormula
 from ._indices import TailIndices
-from ._parameters import plain
+from ._point import Point
 
-_ROTATIONS = {0: (False, False), 90: (True, False), 180: (True, True), 270: (False, True)}
-
-
-def _pointwise(name: str, summary: str, example: str) -> Any:
-    """Make one of the five methods of (u, v), which differ only in name."""
-
-    def method(
-        self: Copula,
-        u: Numbers,
-        v: Numbers,
-        *,
-        log: bool = False,
-        dps: int | None = None,
-        workers: int | None = None,
-        errors: str = "raise",
-        out: Any = None,
-    ) -> Result:
-        return self._function(name).call((u, v, *self._values()), log, dps, workers, errors, out)
-
-    method.__name__, method.__qualname__ = name, f"Copula.{name}"
-    method.__doc__ = f"""{summary}
-
-        Parameters
-        ----------
-        u, v : array_like
-            In [0, 1]. They broadcast with each other and with the copula's parameters.
-        log, dps, workers, errors, out
-            As for every function of the package.
-
-        Examples
-        --------
-        >>> {example}
-        """
-    return method
+ROTATIONS = {0: (False, False), 90: (True, False), 180: (True, True), 270: (False, True)}
+"""Whether U and V are replaced by their complements, at each angle."""
 
 
 def _with_options(own: Any) -> Any:
@@ -66,11 +37,18 @@ def _with_options(own: Any) -> Any:
     return cdf
 
 
-class Copula(Hooks):
+class Copula(FromFormula):
     """The joint distribution of two uniform variables, U and V.
 
     To define a copula, subclass this and write `formula`. Every method then works, and so do
     `fastail.paths`, `fastail.risk` and `fastail.latent`.
+
+    Parameters
+    ----------
+    *values, **named : array_like
+        The values of `parameters`, by position or by name.
+    errors : {"raise", "nan"}
+        What a parameter outside its domain does.
 
     Attributes
     ----------
@@ -91,9 +69,16 @@ class Copula(Hooks):
     1.5e-200
     """
 
+    _has_formula: ClassVar[bool] = True
+    """Whether the values come from `formula`."""
+    _never_negative: ClassVar[bool] = False
+    """Whether no member has a negative rank correlation."""
+    _rotation: ClassVar[Callable[[Copula, bool, bool], Copula]]
+    """The class of rotated copulas. It is a subclass, so it enters itself here."""
+
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        if cls._logcdf is not Hooks._logcdf:
+        if not cls._has_formula:
             if "formula" in vars(cls):
                 raise TypeError(
                     f"{cls.__name__} would inherit methods that ignore its formula: "
@@ -105,53 +90,249 @@ class Copula(Hooks):
     def formula(self, u: Any, v: Any) -> Any:
         """Return the cdf for 0 < u, v < 1. A subclass writes this, in NumPy's operations.
 
-        `u` and `v` may be stand-ins for arrays, which carry derivatives and error bounds.
+        Parameters
+        ----------
+        u, v : ndarray
+            Or stand-ins for arrays, which carry derivatives and error bounds.
+
+        Returns
+        -------
+        ndarray
+            C(u, v), of the same kind.
+
+        Examples
+        --------
+        >>> class Product(fastail.copulas.Copula):
+        ...     def formula(self, u, v):
+        ...         return u * v
+        >>> Product().sf(0.5, 0.75)
+        0.125
         """
-        if type(self).cdf is Copula.cdf and type(self)._logcdf is Hooks._logcdf:
+        if self._has_formula and type(self).cdf is Copula.cdf:
             raise NotImplementedError(f"{type(self).__name__} must define formula(u, v), its cdf")
         return self.cdf(u, v)
 
     def singular_curves(self, u: np.ndarray) -> list[np.ndarray]:
-        """Return, for each curve that carries mass, its v at each u.
+        """Return the curves along which the conditionals jump or have a kink.
 
         A subclass whose formula has kinks writes this, so that quadratures can cut along them.
-        """
-        if type(self)._kinks is Hooks._kinks:
-            return []
-        from ._point import Point
 
+        Parameters
+        ----------
+        u : ndarray
+            In [0, 1].
+
+        Returns
+        -------
+        list of ndarray
+            For each curve, its v at each u.
+
+        Examples
+        --------
+        >>> fastail.copulas.MarshallOlkin(0.5, 0.25).singular_curves(np.array([0.5]))
+        [array([0.25])]
+        """
+        if type(self)._kinks is FromFormula._kinks:
+            return []
         return [curve.p for curve in self._kinks(Point.of(u))]
 
-    def _function(self, name: str) -> Function:
-        return _calls.pointwise(self, name)
+    def cdf(
+        self,
+        u: Numbers,
+        v: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: Literal["raise", "nan"] = "raise",
+        out: Any = None,
+    ) -> Result:
+        """Return P(U ≤ u, V ≤ v).
 
-    cdf = _pointwise(
-        "cdf",
-        "Return P(U ≤ u, V ≤ v).",
-        "fastail.copulas.Frank(80).cdf(0.5, 0.5)\n        0.4913356602430007",
-    )
-    sf = _pointwise(
-        "sf",
-        "Return P(U > u, V > v), to relative accuracy however small it is.",
-        "fastail.copulas.FGM(-1).sf(1 - 2**-50, 1 - 2**-50)\n        1.40129846432e-45",
-    )
-    pdf = _pointwise(
-        "pdf",
+        Parameters
+        ----------
+        u, v : array_like
+            In [0, 1]. They broadcast with each other and with the copula's parameters.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm.
+
+        Examples
+        --------
+        >>> fastail.copulas.Frank(80).cdf(0.5, 0.5)
+        0.4913356602430007
+        """
+        function = self._function("cdf")
+        return function.call((u, v, *self._arguments()), log, dps, workers, errors, out)
+
+    def sf(
+        self,
+        u: Numbers,
+        v: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: Literal["raise", "nan"] = "raise",
+        out: Any = None,
+    ) -> Result:
+        """Return P(U > u, V > v), to relative accuracy however small it is.
+
+        Parameters
+        ----------
+        u, v : array_like
+            In [0, 1]. They broadcast with each other and with the copula's parameters.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm.
+
+        Examples
+        --------
+        >>> fastail.copulas.FGM(-1).sf(1 - 2**-50, 1 - 2**-50)
+        1.40129846432e-45
+        """
+        function = self._function("sf")
+        return function.call((u, v, *self._arguments()), log, dps, workers, errors, out)
+
+    def pdf(
+        self,
+        u: Numbers,
+        v: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: Literal["raise", "nan"] = "raise",
+        out: Any = None,
+    ) -> Result:
         """Return the density ∂²C/∂u∂v. It leaves out any mass that lies on a curve.
 
-        On an edge it is the limit from inside; at a corner, the limit along the diagonal.""",
-        "fastail.copulas.FGM(1).pdf(0.25, 0.25)\n        1.25",
-    )
-    conditional_cdf = _pointwise(
-        "conditional_cdf",
-        "Return P(U ≤ u | V = v). At v = 0 and 1 it is the limit.",
-        "fastail.copulas.Clayton(1).conditional_cdf(0.5, 1)\n        0.25",
-    )
-    conditional_sf = _pointwise(
-        "conditional_sf",
-        "Return P(U > u | V = v), to relative accuracy however small it is.",
-        "fastail.copulas.Clayton(1).conditional_sf(0.5, 1e-200)\n        2e-200",
-    )
+        Parameters
+        ----------
+        u, v : array_like
+            In [0, 1]. They broadcast with each other and with the copula's parameters.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            On an edge, the limit from inside; at a corner, the limit along the diagonal.
+
+        Examples
+        --------
+        >>> fastail.copulas.FGM(1).pdf(0.25, 0.25)
+        1.25
+        """
+        function = self._function("pdf")
+        return function.call((u, v, *self._arguments()), log, dps, workers, errors, out)
+
+    def conditional_cdf(
+        self,
+        u: Numbers,
+        v: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: Literal["raise", "nan"] = "raise",
+        out: Any = None,
+    ) -> Result:
+        """Return P(U ≤ u | V = v), which is also called the h-function.
+
+        Parameters
+        ----------
+        u, v : array_like
+            In [0, 1]. They broadcast with each other and with the copula's parameters.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm. At v = 0 and 1 it is the limit.
+
+        Examples
+        --------
+        >>> fastail.copulas.Clayton(1).conditional_cdf(0.5, 1)
+        0.25
+        """
+        function = self._function("conditional_cdf")
+        return function.call((u, v, *self._arguments()), log, dps, workers, errors, out)
+
+    def conditional_sf(
+        self,
+        u: Numbers,
+        v: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: Literal["raise", "nan"] = "raise",
+        out: Any = None,
+    ) -> Result:
+        """Return P(U > u | V = v), to relative accuracy however small it is.
+
+        Parameters
+        ----------
+        u, v : array_like
+            In [0, 1]. They broadcast with each other and with the copula's parameters.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm. At v = 0 and 1 it is the limit.
+
+        Examples
+        --------
+        >>> fastail.copulas.Clayton(1).conditional_sf(0.5, 1e-200)
+        2e-200
+        """
+        function = self._function("conditional_sf")
+        return function.call((u, v, *self._arguments()), log, dps, workers, errors, out)
+
+    def conditional_ppf(
+        self,
+        p: Numbers,
+        v: Numbers,
+        *,
+        log: bool = False,
+        dps: int | None = None,
+        workers: int | None = None,
+        errors: Literal["raise", "nan"] = "raise",
+        out: Any = None,
+    ) -> Result:
+        """Return the least u with ``conditional_cdf(u, v) >= p``: the inverse h-function.
+
+        Parameters
+        ----------
+        p, v : array_like
+            In [0, 1]. They broadcast with each other and with the copula's parameters.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The quantile, or its logarithm. Where mass lies on a curve, many p give the same u.
+
+        Examples
+        --------
+        >>> fastail.copulas.Clayton(1).conditional_ppf(0.25, 1)
+        0.5
+        """
+        function = self._function("conditional_ppf")
+        return function.call((p, v, *self._arguments()), log, dps, workers, errors, out)
 
     def tail_dependence(
         self,
@@ -159,11 +340,11 @@ class Copula(Hooks):
         *,
         q: Numbers = None,
         log_q: Numbers = None,
-        tail: str = "upper",
+        tail: Literal["upper", "lower"] = "upper",
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: str = "raise",
+        errors: Literal["raise", "nan"] = "raise",
         out: Any = None,
     ) -> Result:
         """Return the probability that one risk is in its tail, given that the other is.
@@ -178,6 +359,11 @@ class Copula(Hooks):
         log, dps, workers, errors, out
             As for every function of the package.
 
+        Returns
+        -------
+        float or array_like
+            The conditional probability, or its logarithm.
+
         Examples
         --------
         >>> fastail.copulas.Clayton(2).tail_dependence(q=1e-200)
@@ -185,14 +371,21 @@ class Copula(Hooks):
         >>> fastail.copulas.Clayton(2).tail_dependence(q=1e-200, tail="lower")
         0.7071067811865476
         """
-        function = _calls.tail_dependence(self, check_tail(tail) == "upper")
+        function = self._tail_function(check_tail(tail) == "upper")
         picked, level = function.pick(t, q, log_q, None, tail)
-        return picked.call((*self._values(), level), log, dps, workers, errors, out)
+        return picked.call((*self._arguments(), level), log, dps, workers, errors, out)
 
-    def tail_indices(self, tail: str = "upper") -> TailIndices:
-        """Return the limits lam, chi and kappa of the "upper" or "lower" tail.
+    def tail_indices(self, tail: Literal["upper", "lower"] = "upper") -> TailIndices:
+        """Return the limits lam, chi and kappa of a tail.
 
-        They are exact for the package's families, and extrapolated for a `formula`.
+        Parameters
+        ----------
+        tail : {"upper", "lower"}
+
+        Returns
+        -------
+        TailIndices
+            Exact for the package's families, and extrapolated for a `formula`.
 
         Examples
         --------
@@ -207,6 +400,11 @@ class Copula(Hooks):
     def kendall_tau(self) -> Result:
         """Return Kendall's rank correlation.
 
+        Returns
+        -------
+        float or array_like
+            τ of each member.
+
         Examples
         --------
         >>> fastail.copulas.Gumbel([2, 4]).kendall_tau()
@@ -217,6 +415,11 @@ class Copula(Hooks):
 
     def spearman_rho(self) -> Result:
         """Return Spearman's rank correlation.
+
+        Returns
+        -------
+        float or array_like
+            ρ of each member.
 
         Examples
         --------
@@ -237,6 +440,11 @@ class Copula(Hooks):
         **others
             For a family with two parameters, the one that is not to be solved for.
 
+        Returns
+        -------
+        Copula
+            Of this family. If several members have that τ, it is one of them.
+
         Examples
         --------
         >>> fastail.copulas.Clayton.from_kendall(0.5)
@@ -246,7 +454,17 @@ class Copula(Hooks):
 
     @classmethod
     def from_spearman(cls, x: Numbers, **others: Numbers) -> Self:
-        """Return the member of the family whose Spearman's rho is `x`. See `from_kendall`.
+        """Return the member of the family whose Spearman's rho is `x`.
+
+        Parameters
+        ----------
+        x, **others : array_like
+            As for `from_kendall`.
+
+        Returns
+        -------
+        Copula
+            Of this family.
 
         Examples
         --------
@@ -258,6 +476,11 @@ class Copula(Hooks):
     def survival(self) -> Copula:
         """Return the copula of (1 − U, 1 − V), whose tails are this one's exchanged.
 
+        Returns
+        -------
+        Copula
+            The same as ``rotated(180)``.
+
         Examples
         --------
         >>> fastail.copulas.Clayton(1).survival().tail_indices("upper").lam
@@ -265,7 +488,7 @@ class Copula(Hooks):
         """
         return self.rotated(180)
 
-    def rotated(self, degrees: int) -> Copula:
+    def rotated(self, degrees: Literal[0, 90, 180, 270]) -> Copula:
         """Return the copula of (1 − U, V), (1 − U, 1 − V) or (U, 1 − V).
 
         Parameters
@@ -274,20 +497,18 @@ class Copula(Hooks):
             Which of them, in that order, after 0 for the copula itself. 90 and 270 turn positive
             dependence into negative.
 
+        Returns
+        -------
+        Copula
+
         Examples
         --------
         >>> fastail.copulas.Gumbel(2).rotated(90).kendall_tau()
         -0.5
         """
-        if not isinstance(degrees, int | float | np.number) or degrees not in _ROTATIONS:
+        if not isinstance(degrees, int | float | np.number) or degrees not in ROTATIONS:
             raise ValueError(f"degrees must be 0, 90, 180 or 270, got {degrees!r}")
-        return self._reflected(*_ROTATIONS[degrees])
-
-    def _reflected(self, flip_u: bool, flip_v: bool) -> Copula:
-        from ._rotated import Rotated
-
-        unchanged = flip_u == flip_v and (self._radially_symmetric or not flip_u)
-        return self if unchanged else Rotated(self, flip_u, flip_v)
+        return self._reflected(*ROTATIONS[degrees])
 
     def sample(self, size: int | tuple[int, ...], rng: Any = None) -> np.ndarray:
         """Draw pairs (U, V), each strictly between 0 and 1.
@@ -309,34 +530,56 @@ class Copula(Hooks):
         >>> fastail.copulas.Frank(75).sample(1000, rng=1).shape
         (1000, 2)
         """
-        shape = _sample_shape(size, self.shape)
+        shape = sample_shape(size, self.shape)
         with np.errstate(all="ignore"):
             pairs = np.stack(self._sample(shape, np.random.default_rng(rng)), axis=-1)
         # A draw within 1e-16 of 1 has no double of its own.
         np.clip(pairs, np.finfo(float).tiny, 1 - 2.0**-53, out=pairs)
-        np.copyto(pairs, np.nan, where=self._missing()[..., None])
+        if (missing := self._missing()).any():
+            np.copyto(pairs, np.nan, where=missing[..., None])
         return pairs
 
-    def _missing(self) -> np.ndarray:
-        """Where a parameter is NaN."""
-        missing = np.zeros(self.shape, bool)
-        for value in self._values():
-            missing |= value != value
-        return missing
+    def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
+        """A faster way to a public method, ``f(u, v, *parameters)`` on doubles, or None.
+
+        It serves every member of the family. The flips ask for that of a rotation.
+        """
+        return None
+
+    def _tail_kernel(self, upper: bool, log: bool) -> Any:
+        """The same for `tail_dependence`, as a `LevelFunction` takes it."""
+        return None
+
+    @classmethod
+    def _invert(cls, measure: str, x: np.ndarray, **given: Any) -> Any:
+        """The free parameter at which "kendall_tau" or "spearman_rho" is x; None to search."""
+        return None
+
+    def _function(self, method: str) -> Function:
+        kernels = (self._kernel(method, log) for log in (False, True))
+        return _functions.pointwise(self, method, *kernels)
+
+    def _tail_function(self, upper: bool) -> LevelFunction:
+        kernels = (self._tail_kernel(upper, log) for log in (False, True))
+        return _functions.tail_dependence(self, upper, *kernels)
+
+    def _arguments(self) -> tuple[Any, ...]:
+        """The parameters as arguments of a Function."""
+        return self._values()
+
+    def _quantile_of_draws(self, w: Floats, v: Floats) -> Floats:
+        if self._kernel("conditional_ppf", False) is None:
+            return super()._quantile_of_draws(w, v)
+        doubles = map(to_double, self._values())
+        return self._function("conditional_ppf")(w, v, *doubles, workers=1)
+
+    def _overridden(self, name: str) -> Callable[..., Any] | None:
+        return None if getattr(type(self), name) is getattr(Copula, name) else getattr(self, name)
+
+    def _reflected(self, flip_u: bool, flip_v: bool) -> Copula:
+        unchanged = flip_u == flip_v and (self._radially_symmetric or not flip_u)
+        return self if unchanged else Copula._rotation(self, flip_u, flip_v)
 
     def _per_member(self, values: Any) -> Any:
         """Give a result the parameters' shape and their NaNs."""
         return plain(np.where(self._missing(), np.nan, values))
-
-
-def _sample_shape(size: Any, parameters: tuple[int, ...]) -> tuple[int, ...]:
-    try:
-        shape = tuple(map(operator.index, size if isinstance(size, tuple | list) else [size]))
-    except TypeError:
-        raise TypeError(f"size must be an integer or a tuple of integers, got {size!r}") from None
-    if min(shape, default=0) < 0:
-        raise ValueError(f"size must not be negative, got {size}")
-    aligned = zip(reversed(parameters), reversed(shape), strict=False)
-    if len(parameters) > len(shape) or any(own not in (1, wanted) for own, wanted in aligned):
-        raise ValueError(f"size must end in the parameters' shape {parameters}, got {size}")
-    return shape

@@ -1,29 +1,31 @@
 """The member of a family that has a given rank correlation."""
 
-from __future__ import annotations
-
-import functools
+import itertools
 import math
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from fastail._conventions import CORRELATION, Domain, DomainError, Numbers, to_double
+from fastail._conventions import (
+    CORRELATION,
+    Domain,
+    DomainError,
+    Numbers,
+    to_double,
+)
+from fastail._numerics import scalar_maximum, scalar_root
+from fastail._parameters import plain
 
-from ._hooks import Hooks
-from ._parameters import plain
+from ._generic import Generic
 
-if TYPE_CHECKING:
-    from ._base import Copula
-
+_NAMES = {"kendall_tau": "Kendall's τ", "spearman_rho": "Spearman's ρ"}
 _RUNGS = [2.0**n for n in (1, 2, 3, *range(5, 60, 3))]
 _QUADRATURE_NOISE = 2e-15
+_LEVEL = 1e-9  # A measure that changes by less has no turn worth looking into.
 
 
-def from_measure(
-    family: type[Copula], name: str, target: Numbers, given: dict[str, Numbers]
-) -> Any:
+def from_measure(family: Any, name: str, target: Numbers, given: dict[str, Numbers]) -> Any:
     """Return the member of `family` whose measure `name` is `target`, in its one free parameter."""
     free = [parameter for parameter in family.parameters if parameter not in given]
     if len(free) != 1 or len(given) != len(family.parameters) - 1:
@@ -35,20 +37,24 @@ def from_measure(
     targets, *columns = np.broadcast_arrays(
         to_double(CORRELATION.check("x", target)), *fixed.values()
     )
+    if family._never_negative and (negative := targets < 0).any():
+        index = np.unravel_index(negative.argmax(), negative.shape)
+        requirement = _requirement(family, name, "in [0, 1]", rotate=True)
+        raise DomainError("x", requirement, targets.item(index), index)
     with np.errstate(all="ignore"):
         known = family._invert(name, targets, **fixed)
-    domain = family.parameters[free[0]]
     solved = np.full(targets.shape, np.nan) if known is None else np.array(known, float)
     valid = ~np.isnan([targets, *columns]).any(axis=0)
     # A closed form may have left the domain by rounding alone, so those are searched too.
-    for index in map(tuple, np.argwhere(valid & ~domain.holds(solved))):
+    for index in map(tuple, np.argwhere(valid & ~family.parameters[free[0]].holds(solved))):
         others = {key: column[index] for key, column in zip(fixed, columns, strict=True)}
-
-        def measure(value: float, others: dict[str, Any] = others) -> float:
-            return getattr(family(**{free[0]: value, **others}), name)()
-
-        solved[index] = _solve(measure, float(targets[index]), domain, family, name, index)
+        solved[index] = _Search(family, name, free[0], others, float(targets[index])).solve(index)
     return family(**{free[0]: plain(np.where(valid, solved, np.nan))}, **given)
+
+
+def _requirement(family: type, name: str, span: str, rotate: bool) -> str:
+    advice = " without a rotation (solve for −x, and take rotated(90))" if rotate else ""
+    return f"is {_NAMES[name]}, which{advice} must be {span} for {family.__name__}"
 
 
 def _ladder(start: float, end: float, closed: bool) -> list[float]:
@@ -60,59 +66,82 @@ def _ladder(start: float, end: float, closed: bool) -> list[float]:
     return [point for point in points if point != end] + [end] * closed
 
 
-def _solve(
-    measure: Callable[[float], float],
-    target: float,
-    domain: Domain,
-    family: type[Copula],
-    name: str,
-    index: Any,
-) -> float:
-    """Walk from inside the domain towards each end until the target is passed, then close in."""
-    from scipy.optimize import brentq
+class _Search:
+    """Walks from inside the domain towards each end until the target is passed, and closes in."""
 
-    by_quadrature = getattr(family, "_" + name) is getattr(Hooks, "_" + name)
-    # A user's formula may be 0/0 at its limits, such as theta = 0, and is slow at huge parameters.
-    is_formula = family._logcdf is Hooks._logcdf
-    noise = max(_QUADRATURE_NOISE * by_quadrature, 2e-16 * abs(target))
+    def __init__(
+        self, family: Any, name: str, free: str, others: dict[str, float], target: float
+    ) -> None:
+        self.family, self.name, self.target = family, name, target
+        self.free, self.others = free, others
+        by_quadrature = getattr(family, "_" + name) is getattr(Generic, "_" + name)
+        self.noise = max(_QUADRATURE_NOISE * by_quadrature, 2e-16 * abs(target))
+        self.misses: dict[float, float] = {}
 
-    @functools.cache
-    def miss(value: float) -> float:
-        try:
-            gap = measure(value) - target
-        except (ArithmeticError, ValueError):
-            if not is_formula:
-                raise
-            return math.nan
-        return 0.0 if abs(gap) <= noise else gap
+    def miss(self, value: float) -> float:
+        """The measure at a value of the parameter, less the target."""
+        if value not in self.misses:
+            try:
+                member = self.family(**{self.free: value, **self.others})
+                gap = getattr(member, self.name)() - self.target
+            except (ArithmeticError, ValueError):
+                # A user's formula may be 0/0 at its limits, such as theta = 0.
+                if not self.family._has_formula:
+                    raise
+                gap = math.nan
+            self.misses[value] = 0.0 if abs(gap) <= self.noise else gap
+        return self.misses[value]
 
-    low, high = (end if abs(end) < 1e100 else end * math.inf for end in (domain.low, domain.high))
-    start = (low + high) / 2
-    if not math.isfinite(start):
-        start = 0.0 if low < 0 < high else low + 1 if math.isinf(high) else high - 1
-    start += is_formula * min(high - start, 1) / math.pi
-    ends = [
-        (end, domain.holds(np.array(end)) and not (is_formula and math.isinf(end)))
-        for end in (low, high)
-    ]
-    limits = [end for end, closed in ends if closed and target in (-1, 0, 1)]
-    for value in [*limits, start]:
-        if miss(value) == 0:
-            return value
-    ladders = [_ladder(start, end, bool(closed)) for end, closed in ends]
-    ladders.sort(key=lambda ladder: (miss(ladder[0]) - miss(start)) * miss(start))
-    seen = [start]
-    for ladder in ladders[: 1 if is_formula else 2]:
-        for last, point in zip([start, *ladder], ladder, strict=False):
-            seen.append(point)
-            if miss(point) == 0:
-                return point
-            if math.isfinite(point) and miss(point) * miss(last) < 0:
-                return brentq(miss, last, point, xtol=1e-300, disp=False)
-            if is_formula and not abs(miss(point) - miss(last)) > 1e-4 * abs(miss(point)):
-                break
-    reached = [miss(point) + target for point in seen]
-    least, most = (round(float(f(reached)), 6) + 0.0 for f in (np.nanmin, np.nanmax))
-    span = f"{'at most' if most < target else 'at least'} {most if most < target else least:g}"
-    span = span if is_formula else f"in [{least:g}, {most:g}]"
-    raise DomainError("x", f"must be {span} for {family.__name__}", target, index)
+    def solve(self, index: tuple[int, ...]) -> float:
+        for first, second in self._trials():
+            if self.miss(second) == 0:
+                return second
+            if math.isfinite(first - second) and self.miss(first) * self.miss(second) < 0:
+                return scalar_root(self.miss, first, second)
+        raise DomainError("x", self._requirement(), self.target, index)
+
+    def _trials(self) -> Iterator[tuple[float, float]]:
+        """Pairs of values that may have the target between them, the likeliest first."""
+        domain: Domain = self.family.parameters[self.free]
+        is_formula, miss = self.family._has_formula, self.miss
+        low, high = (x if abs(x) < 1e100 else x * math.inf for x in (domain.low, domain.high))
+        start = (low + high) / 2
+        if not math.isfinite(start):
+            start = 0.0 if low < 0 < high else low + 1 if math.isinf(high) else high - 1
+        start += is_formula * min(high - start, 1) / math.pi
+        ends = {
+            end: bool(domain.holds(np.array(end))) and not (is_formula and math.isinf(end))
+            for end in (low, high)
+        }
+        limits = [end for end, closed in ends.items() if closed and self.target in (-1, 0, 1)]
+        yield from ((value, value) for value in [*limits, start])
+        ladders = [_ladder(start, end, closed) for end, closed in ends.items()]
+        ladders.sort(key=lambda ladder: (miss(ladder[0]) - miss(start)) * miss(start))
+        for ladder in ladders[: 1 if is_formula else 2]:
+            for last, point in itertools.pairwise([start, *ladder]):
+                yield last, point
+                yield from self._at_turn()
+                # A user's formula is slow at huge parameters, where nothing changes any more.
+                if is_formula and not abs(miss(point) - miss(last)) > 1e-4 * abs(miss(point)):
+                    break
+
+    def _at_turn(self) -> Iterator[tuple[float, float]]:
+        """Where the measure comes nearest and then turns away, it may pass the target unseen."""
+        seen = sorted(x for x, gap in self.misses.items() if math.isfinite(x + gap))
+        sizes = [abs(self.misses[x]) for x in seen]
+        best = int(np.argmin(sizes)) if seen else 0
+        if not 0 < best < len(seen) - 1:
+            return
+        if min(sizes[best - 1], sizes[best + 1]) < sizes[best] + _LEVEL:
+            return
+        sign = math.copysign(1, self.misses[seen[best]])
+        turn = scalar_maximum(lambda x: -sign * self.miss(x), seen[best - 1], seen[best + 1])
+        yield seen[best + 1], turn
+
+    def _requirement(self) -> str:
+        reached = [gap + self.target for gap in self.misses.values()]
+        least, most = (round(float(f(reached)), 6) + 0.0 for f in (np.nanmin, np.nanmax))
+        span = f"in [{least:g}, {most:g}]"
+        if self.family._has_formula:  # Only one side was searched.
+            span = f"at most {most:g}" if most < self.target else f"at least {least:g}"
+        return _requirement(self.family, self.name, span, rotate=self.target < 0 <= least)

@@ -1,49 +1,57 @@
-"""The bases of the package's own families."""
+"""The bases of the families whose values come from kernels."""
 
-import functools
-from typing import Any, ClassVar
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fastail._conventions import Function
+from fastail._numerics import Floats, Indices
+from fastail._parameters import rounding_matters
 
-from . import _calls
-from ._base import Copula
 from ._families import UFUNCS
+from ._family import Family, diagonals, frechet_indices
 from ._point import Point
+from ._protocol import EventOdds, Sides
+
+if TYPE_CHECKING:
+    from fastail.mp.copulas import Model
+
+__all__ = ["Compiled", "Direct", "choose", "diagonals", "frechet_indices"]
+
+_QUADRANTS = {(False, False): "cdf", (True, True): "sf", (True, False): "above_below"}
 
 
-class Direct(Copula):
-    """A copula whose `_evaluate` gives values as well as logarithms, and serves the other hooks."""
+class Direct(Family):
+    """A family that gives all its values through one table of operations."""
 
-    def _logcdf(self, u: Point, v: Point) -> Any:
-        return self._evaluate("cdf", u, v, True)
+    @abstractmethod
+    def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
+        """One of the kernels' operations, as a value or a logarithm."""
 
-    def _logsf(self, u: Point, v: Point) -> Any:
-        return self._evaluate("sf", u, v, True)
+    def _quadrant(self, u: Point, v: Point, upper_u: bool, upper_v: bool, log: bool) -> Floats:
+        if upper_v and not upper_u:
+            return self._transposed()._quadrant(v, u, True, False, log)
+        return self._evaluate(_QUADRANTS[upper_u, upper_v], u, v, log)
 
-    def _log_above_below(self, u: Point, v: Point) -> Any:
-        return self._evaluate("above_below", u, v, True)
+    def _tail_ratio(self, q: Point, upper_u: bool, upper_v: bool, log: bool) -> Floats:
+        if upper_v and not upper_u:
+            return self._transposed()._tail_ratio(q, True, False, log)
+        operation = _QUADRANTS[upper_u, upper_v] + "_ratio"
+        return self._evaluate(operation, q.flipped(upper_u), q.flipped(upper_v), log)
 
-    def _logpdf(self, u: Point, v: Point) -> Any:
-        return self._evaluate("pdf", u, v, True)
+    def _density(self, u: Point, v: Point, log: bool) -> Floats:
+        return self._evaluate("pdf", u, v, log)
 
-    def _log_conditionals(self, u: Point, v: Point) -> tuple[Any, Any]:
-        return self._evaluate("conditional", u, v, True)
+    def _conditionals(self, u: Point, v: Point, log: bool, before: bool = False) -> Sides:
+        return self._evaluate("conditional_before" if before else "conditional", u, v, log)
 
 
 class Compiled(Direct):
     """A family whose formulas are in kernels/families and, under the same name, in mp/copulas."""
 
-    _name: ClassVar[str]
-    _fast_cdf: ClassVar[Any] = None
-    """A SIMD ufunc of u, v and the parameters."""
-    _exchangeable = True
-    _cost = 150
-
-    def _function(self, name: str) -> Function:
-        family: Any = type(self)
-        return _shared_function(family, name, self._fast_cdf if name == "cdf" else None)
+    _cost: float = 150
 
     def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
         values = [getattr(self, name) for name in self.parameters]
@@ -54,19 +62,19 @@ class Compiled(Direct):
             return super()._conditional_ppf(w, v)
         return Point.from_logs(*self._evaluate("quantile", w, v, True))
 
-    def _kinks(self, u: Point) -> list[Point]:
-        return []
+    def _fused_odds(self, kernel: Any, *arguments: Any) -> EventOdds:
+        """The odds from ``kernel(x, *arguments)``, where each argument is flat or a scalar."""
+        arrays = np.broadcast_arrays(*arguments)
 
-    def _mp(self) -> Any:
+        def logit(x: Floats, index: Indices) -> Floats:
+            return kernel(x, *[array[index] for array in arrays])
+
+        return EventOdds(logit, 1, rounding_matters(*self._values()))
+
+    def _mp(self) -> Model:
         from fastail.mp.copulas import family
 
         return family(self._name, *self._mp_parameters())
-
-
-@functools.lru_cache(maxsize=256)
-def _shared_function(family: type[Compiled], name: str, kernel: Any) -> Function:
-    """A member is its parameters and nothing else, so one Function serves the whole family."""
-    return _calls.pointwise(object.__new__(family), name, kernel)
 
 
 def choose(where: Any, chosen: Any, rest: Any) -> Any:
@@ -74,16 +82,3 @@ def choose(where: Any, chosen: Any, rest: Any) -> Any:
     if isinstance(rest, tuple):
         return tuple(np.where(where, a, b) for a, b in zip(chosen, rest, strict=True))
     return np.where(where, chosen, rest)
-
-
-def diagonals(u: Point, counter: Any, co: Any) -> list[Point]:
-    """The kinks of a family some of whose members are countermonotone or comonotone."""
-    return [u.flipped()] * bool(np.any(counter)) + [u] * bool(np.any(co))
-
-
-def frechet_indices(alike: Any, unlike: Any, lam: Any, kappa: Any) -> tuple[Any, Any]:
-    """Put the limits into a corner's indices: `alike` where all mass runs into the corner."""
-    return (
-        np.where(alike, 1.0, np.where(unlike, 0.0, lam)),
-        np.where(alike, 1.0, np.where(unlike, np.inf, kappa)),
-    )

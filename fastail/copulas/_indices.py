@@ -4,15 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ._origin import Origin
-from ._point import Point
+from fastail._numerics import geometric_rest
 
-if TYPE_CHECKING:
-    from ._base import Copula
+from ._point import Point
+from ._protocol import CopulaProtocol, Reliability
 
 _DEPTHS = (175.0, 350.0, 700.0)
 _DEPTHS_IN_DOUBLES = (3.0, 6.0, 12.0)  # Any deeper, and q^2 is lost in a subtraction from 1.
@@ -48,16 +47,16 @@ class TailIndices:
         return iter((self.lam, self.chi, self.kappa))
 
 
-def extrapolate(copula: Copula, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
+def extrapolate(copula: CopulaProtocol, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
     """Estimate lam and kappa by fitting P(q) = c q^kappa (-log q)^beta at three deep levels."""
-    depths = _DEPTHS if copula._origin() < Origin.DOUBLES else _DEPTHS_IN_DOUBLES
+    depths = _DEPTHS if copula._reliability() < Reliability.DOUBLES else _DEPTHS_IN_DOUBLES
     first, second, third = (
         copula._tail_ratio(Point.from_log(-depth), upper_u, upper_v, log=True) for depth in depths
     )
     early, late = second - first, third - second
     settled = np.abs(late) < _UNRESOLVED
-    # Changes that shrink at each doubling of the depth have a sum, which is Aitken's.
+    # Changes that shrink at each doubling of the depth have a sum.
     converges = settled | (np.abs(late) < 0.6 * np.abs(early))
-    limit = np.where(settled, third, third + late * late / (early - late))
+    limit = np.where(settled, third, third + geometric_rest(early, late))
     kappa = np.where(third == -np.inf, np.inf, 1 + np.maximum((early - late) / depths[0], 0))
     return np.where(converges, np.exp(np.minimum(limit, 0)), 0.0), np.where(converges, 1.0, kappa)

@@ -1,92 +1,66 @@
-"""Conditional quantiles by root finding, and samples from them."""
-
-from __future__ import annotations
-
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+"""Conditional quantiles by root finding."""
 
 import numpy as np
 
+from fastail._numerics import Floats, Indices, increasing_root
+
 from ._point import Point
+from ._protocol import CopulaProtocol
 
-if TYPE_CHECKING:
-    from ._base import Copula
-
-Conditionals = Callable[["Copula", Point, Point], tuple[Any, Any]]
-
-_EPSILON = np.finfo(float).eps
-_SAMPLE_CHUNK = 1 << 15
+_NEXT_TO_ONE = 745.0  # The logit of 1 less the least double.
+_HAIR = 1e-6  # In the logit of u: a conditional cdf that is level over this much is flat.
+_ROUNDING = 1e-15
+_NUDGES = 12
 
 
-def conditional_quantile(copula: Copula, w: Point, v: Point, conditionals: Conditionals) -> Point:
-    """Return the least u whose conditional cdf given v reaches w. It may jump past w there."""
+def conditional_quantile(copula: CopulaProtocol, w: Point, v: Point, gaps: bool) -> Point:
+    """Return the least u whose conditional cdf given v reaches w. It may jump past w there.
+
+    `gaps` says that the cdf may stay at w for a while.
+    """
     shape = np.broadcast_shapes(np.shape(w.p), np.shape(v.p), copula.shape)
     copula = copula._flattened(shape)
     w, v = (point.map(lambda x: np.broadcast_to(x, shape).ravel()) for point in (w, v))
-    target = w.logit
+    target = np.where(np.isnan(v.p) | copula._missing(), np.nan, w.logit)
 
-    def miss(z: np.ndarray, index: np.ndarray) -> np.ndarray:
-        given = v.map(lambda x: x[index])
-        log_cdf, log_sf = conditionals(copula._take(index), Point.from_logit(z), given)
-        return np.clip(log_cdf - log_sf, -1e300, 1e300) - target[index]
+    def logit(z: Floats, at: Indices) -> Floats:
+        below, above = copula._take(at)._conditionals(Point.from_logit(z), v.take(at), log=True)
+        return below - above
+
+    def miss(z: Floats, at: Indices) -> Floats:
+        return np.clip(logit(z, at), -1e300, 1e300) - target[at]
+
+    def reached(z: Floats, at: Indices) -> Floats:
+        least = target[at] - _ROUNDING * np.clip(np.abs(target[at]), 1, 1e3)
+        return np.where(logit(z, at) >= least, 1.0, -1.0)
 
     z = target.copy()
-    inside = np.flatnonzero(np.isfinite(target))
     with np.errstate(all="ignore"):
-        z[inside] = _increasing_root(miss, target[inside], inside)
+        inside = np.flatnonzero(np.isfinite(target))
+        z[inside] = increasing_root(lambda x, i: miss(x, inside[i]), target[inside])
+        # A cdf that reaches w and stays there, as it may at 1, has its quantile further left.
+        suspect = np.flatnonzero((target == np.inf) | (gaps & np.isfinite(z)))
+        if suspect.size:
+            flat = suspect[reached(np.minimum(z[suspect] - _HAIR, _NEXT_TO_ONE), suspect) > 0]
+            start = np.where(np.isinf(z[flat]), 0.0, z[flat])
+            z[flat] = increasing_root(lambda x, i: reached(x, flat[i]), start)
     return Point.from_logit(z.reshape(shape))
 
 
-def _increasing_root(
-    f: Callable[[np.ndarray, np.ndarray], np.ndarray], start: np.ndarray, index: np.ndarray
-) -> np.ndarray:
-    """Bracket each root by steps that double, then close in by Chandrupatla's method."""
-    a, fa = start.copy(), f(start, index)
-    b, fb = a.copy(), fa.copy()
-    step = np.where(fa < 0, 1.0, -1.0)
-    searching = np.flatnonzero(~np.isnan(fa))
-    for _ in range(52):
-        if not searching.size:
+def least_double(copula: CopulaProtocol, u: Point, w: Point, v: Point) -> Floats:
+    """Round the quantile `u` to a double that is not on the wrong side of a jump."""
+    double = u.p
+    curves = copula._transposed()._kinks(v)
+    if not curves and not copula._kinks(u):
+        return double
+    for curve in curves:
+        near = np.abs(curve.logit - u.logit) <= 1e-14 * np.clip(np.abs(u.logit), 1, 1e3)
+        double = np.where(near, curve.p, double)
+    for steps in 2.0 ** np.arange(_NUDGES):
+        below, above = copula._conditionals(Point.of(double), v, log=True)
+        past = np.abs(double - u.p) > _ROUNDING * np.maximum(-u.log_p, 1) * u.p
+        short = (below - above < w.logit - _HAIR) & (double > 0) & ~past
+        if not short.any():
             break
-        b[searching], fb[searching] = a[searching], fa[searching]
-        a[searching] += step[searching]
-        fa[searching] = f(a[searching], index[searching])
-        step *= 2
-        searching = searching[(fa[searching] < 0) == (fb[searching] < 0)]
-    root = np.where(np.isnan(fa), np.nan, step * np.inf)
-    live = np.flatnonzero((fa < 0) != (fb < 0))
-    a, b, fa, fb = a[live], b[live], fa[live], fb[live]
-    t = np.full(live.size, 0.5)
-    while live.size:
-        x = a + t * (b - a)
-        fx = f(x, index[live])
-        same = (fx < 0) == (fa < 0)
-        c, fc = np.where(same, a, b), np.where(same, fa, fb)
-        a, fa, b, fb = x, fx, np.where(same, b, a), np.where(same, fb, fa)
-        least = 2 * _EPSILON * np.maximum(1, np.abs(a)) / np.abs(b - a)
-        hit = np.abs(fa) <= 2 * _EPSILON
-        root[live] = np.where(hit, a, np.maximum(a, b))
-        xi, phi = (a - b) / (c - b), (fa - fb) / (fc - fb)
-        t = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
-        t = np.where((phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi) & np.isfinite(t), t, 0.5)
-        going = (least < 0.5) & ~hit
-        t = np.clip(t, least, 1 - least)
-        live, a, b, fa, fb, t = (array[going] for array in (live, a, b, fa, fb, t))
-    return root
-
-
-def open_uniform(generator: np.random.Generator, size: Any) -> np.ndarray:
-    """Draw uniform numbers that are symmetric about 1/2 and never 0 or 1."""
-    return (generator.integers(1 << 52, size=size) + 0.5) * 2.0**-52
-
-
-def sample_by_inversion(
-    copula: Copula, shape: tuple[int, ...], generator: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """Draw V, then U from its conditional quantile."""
-    w, v = open_uniform(generator, (2, int(np.prod(shape))))
-    flat = copula._flattened(shape)
-    for start in range(0, w.size, _SAMPLE_CHUNK):
-        part = slice(start, start + _SAMPLE_CHUNK)
-        w[part] = flat._take(part)._conditional_ppf(Point.of(w[part]), Point.of(v[part])).p
-    return w.reshape(shape), v.reshape(shape)
+        double = np.where(short, np.minimum(double + steps * np.spacing(double), 1), double)
+    return double

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ._concordance import _rule
+from fastail._numerics import tanh_sinh
 
 _NODES_PER_UNIT = 16
 _BLOCK = 512
@@ -44,7 +44,7 @@ def _spearman_change(rho: Any, angle: Any, p: Any, rest: Any) -> Any:
 
 def _integral(change: Callable[..., Any], rho: Any, theta: Any) -> np.ndarray:
     """Integrate change(ρ, angle, p, 1 − 2p²) dp/√(1 − p²), with p = sin(angle) √(1 + ρ)/2."""
-    node, weight = _rule(_NODES_PER_UNIT)
+    node, weight = tanh_sinh(_NODES_PER_UNIT)
     rho, theta = np.broadcast_arrays(rho, theta)
     result = np.empty(rho.shape)
     for start in range(0, result.size, _BLOCK):

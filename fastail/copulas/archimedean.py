@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ._base import Copula
-from ._formula import on_arrays
+from ._formula.evaluation import on_arrays
+from ._formula.tracing import Ball, Traced, innermost, slope_of, variable
 from ._point import Point
-from ._tracing import Ball, Traced, innermost, slope_of, variable
 
 __all__ = ["Archimedean"]
 
@@ -34,6 +34,7 @@ class Archimedean(Copula):
     """
 
     _exchangeable = True
+    _strict = True
 
     def __init__(
         self, generator: Callable[[Any], Any], inverse: Callable[[Any], Any] | None = None
@@ -49,6 +50,9 @@ class Archimedean(Copula):
                 self._strict = not np.isfinite(on_arrays(generator)(np.zeros(1))).all()
             except (ArithmeticError, ValueError):
                 self._strict = True
+
+    def _constructor_arguments(self) -> dict[str, Any]:
+        return {"generator": self.generator, "inverse": self.inverse}
 
     def _check(self) -> None:
         values = on_arrays(self.generator)(_GRID)

@@ -1,6 +1,6 @@
 """The Clayton copula."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ._point import Point
 __all__ = ["Clayton"]
 
 
-class Clayton(Compiled):
+class Clayton(Compiled, name="clayton"):
     """C = max(u^−θ + v^−θ − 1, 0)^(−1/θ). For θ > 0 the lower tail is dependent.
 
     Parameters
@@ -32,15 +32,12 @@ class Clayton(Compiled):
 
     parameters: ClassVar = {"theta": Domain(-1, np.inf)}
     theta: Any
-    _name = "clayton"
 
-    def __init__(self, theta: Numbers, *, errors: str = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
-    @property
-    def _fast_cdf(self) -> Any:
-        least = self.theta if isinstance(self.theta, float) else np.min(self.theta, initial=0)
-        return _core.clayton_cdf if least >= 0 else _cdf_of_either_sign
+    def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
+        return _cdf_of_either_sign if method == "cdf" and not (log or flip_u or flip_v) else None
 
     def _kinks(self, u: Point) -> list[Point]:
         curves = diagonals(u, False, self.theta == np.inf)
@@ -48,6 +45,10 @@ class Clayton(Compiled):
             k = np.where(self.theta < 0, -self.theta, 1.0)
             curves.append(u.power(k).flipped().power(1 / k))
         return curves
+
+    @property
+    def _concordance_sign(self) -> float:
+        return self.theta
 
     def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
         theta = np.asarray(self.theta)

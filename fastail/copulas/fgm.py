@@ -1,6 +1,6 @@
 """The Farlie–Gumbel–Morgenstern copula."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ._compiled import Compiled
 __all__ = ["FGM"]
 
 
-class FGM(Compiled):
+class FGM(Compiled, name="fgm"):
     """C = u v (1 + α (1 − u)(1 − v)): weak dependence of either sign.
 
     Parameters
@@ -29,11 +29,14 @@ class FGM(Compiled):
 
     parameters: ClassVar = {"alpha": CORRELATION}
     alpha: Any
-    _name = "fgm"
     _radially_symmetric = True
 
-    def __init__(self, alpha: Numbers, *, errors: str = "raise") -> None:
+    def __init__(self, alpha: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
         self._set_parameters(alpha, errors=errors)
+
+    @property
+    def _concordance_sign(self) -> float:
+        return self.alpha
 
     def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
         return 0.0, np.where(self.alpha == (-1 if upper_u == upper_v else 1), 3, 2)

@@ -1,6 +1,6 @@
 """The Frank copula."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from fastail._conventions import REAL, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices
 from ._point import Point
+from ._protocol import EventOdds
 
 __all__ = ["Frank"]
 
 
-class Frank(Compiled):
+class Frank(Compiled, name="frank"):
     """C = −log(1 + (e^−θu − 1)(e^−θv − 1)/(e^−θ − 1))/θ. Neither tail is dependent.
 
     Parameters
@@ -31,15 +32,24 @@ class Frank(Compiled):
 
     parameters: ClassVar = {"theta": REAL}
     theta: Any
-    _name = "frank"
-    _fast_cdf = _core.frank_cdf
     _radially_symmetric = True
 
-    def __init__(self, theta: Numbers, *, errors: str = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
     def _kinks(self, u: Point) -> list[Point]:
         return diagonals(u, self.theta == -np.inf, self.theta == np.inf)
+
+    def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
+        return _core.frank_cdf if method == "cdf" and not (log or flip_u or flip_v) else None
+
+    def _event_odds(self, threshold: Point) -> EventOdds:
+        given = np.broadcast_arrays(threshold.q, threshold.p, self.theta)
+        return self._fused_odds(_core.frank_event_logit, *given, _core.frank_event_offset(*given))
+
+    @property
+    def _concordance_sign(self) -> float:
+        return self.theta
 
     def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
         theta = self.theta if upper_u == upper_v else -self.theta

@@ -8,7 +8,7 @@ from ._point import Point
 __all__ = ["Comonotone", "Independence"]
 
 
-class Independence(Compiled):
+class Independence(Compiled, name="independence"):
     """C = u v.
 
     Examples
@@ -17,8 +17,8 @@ class Independence(Compiled):
     1e-200
     """
 
-    _name = "independence"
     _radially_symmetric = True
+    _concordance_sign = 0
     _cost = 50
 
     def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
@@ -30,7 +30,7 @@ class Independence(Compiled):
     _spearman_rho = _kendall_tau
 
 
-class Comonotone(Compiled):
+class Comonotone(Compiled, name="comonotone"):
     """C = min(u, v): V is U. All the mass lies on the diagonal, so `pdf` is 0.
 
     ``Comonotone().rotated(90)`` is the countermonotone copula, for which V is 1 − U.
@@ -41,8 +41,8 @@ class Comonotone(Compiled):
     0.3
     """
 
-    _name = "comonotone"
     _radially_symmetric = True
+    _concordance_sign = 0
     _cost = 50
 
     def _kinks(self, u: Point) -> list[Point]:

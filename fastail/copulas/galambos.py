@@ -1,6 +1,6 @@
 """The Galambos copula."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -8,11 +8,12 @@ from fastail._conventions import Domain, Numbers
 
 from ._compiled import Compiled, diagonals
 from ._point import Point
+from ._protocol import PathLimits
 
 __all__ = ["Galambos"]
 
 
-class Galambos(Compiled):
+class Galambos(Compiled, name="galambos"):
     """C = u v exp((x^−θ + y^−θ)^(−1/θ)), with x = −log u and y = −log v.
 
     The upper tail is dependent.
@@ -32,13 +33,21 @@ class Galambos(Compiled):
 
     parameters: ClassVar = {"theta": Domain(0, np.inf)}
     theta: Any
-    _name = "galambos"
+    _never_negative = True
 
-    def __init__(self, theta: Numbers, *, errors: str = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
     def _kinks(self, u: Point) -> list[Point]:
         return diagonals(u, False, self.theta == np.inf)
+
+    @property
+    def _concordance_sign(self) -> float:
+        return self.theta
+
+    def _path_limits(self, upper: bool) -> PathLimits:
+        """The upper tail's function b(w, 1/w) peaks at w = 1, whatever happens at finite levels."""
+        return self._diagonal_limits(upper)
 
     def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
         if upper_u != upper_v:

@@ -1,6 +1,6 @@
 """The Gumbel copula."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -9,11 +9,12 @@ from fastail._conventions import Domain, Numbers
 
 from ._compiled import Compiled, diagonals
 from ._point import Point
+from ._protocol import EventOdds, PathLimits
 
 __all__ = ["Gumbel"]
 
 
-class Gumbel(Compiled):
+class Gumbel(Compiled, name="gumbel"):
     """C = exp(−(x^θ + y^θ)^(1/θ)), with x = −log u and y = −log v. The upper tail is dependent.
 
     Parameters
@@ -31,14 +32,27 @@ class Gumbel(Compiled):
 
     parameters: ClassVar = {"theta": Domain(1, np.inf)}
     theta: Any
-    _name = "gumbel"
-    _fast_cdf = _core.gumbel_cdf
+    _never_negative = True
 
-    def __init__(self, theta: Numbers, *, errors: str = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
     def _kinks(self, u: Point) -> list[Point]:
         return diagonals(u, False, self.theta == np.inf)
+
+    def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
+        return _core.gumbel_cdf if method == "cdf" and not (log or flip_u or flip_v) else None
+
+    def _event_odds(self, threshold: Point) -> EventOdds:
+        return self._fused_odds(_core.gumbel_event_logit, -threshold.log_p, self.theta)
+
+    @property
+    def _concordance_sign(self) -> float:
+        return self.theta - 1
+
+    def _path_limits(self, upper: bool) -> PathLimits:
+        """The upper tail's function b(w, 1/w) peaks at w = 1, whatever happens at finite levels."""
+        return self._diagonal_limits(upper)
 
     def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
         if upper_u != upper_v:

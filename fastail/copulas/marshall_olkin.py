@@ -1,18 +1,20 @@
 """The Marshall–Olkin copula."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from fastail._conventions import PROBABILITY, Numbers
+from fastail._numerics import Floats
 
 from ._compiled import Compiled
 from ._point import Point
+from ._protocol import CopulaProtocol, PathLimits
 
 __all__ = ["MarshallOlkin"]
 
 
-class MarshallOlkin(Compiled):
+class MarshallOlkin(Compiled, name="marshall_olkin"):
     """C = min(u^(1−a) v, u v^(1−b)): two lifetimes that a common shock may end together.
 
     The curve u^a = v^b carries the mass a b / (a + b − a b). The conditionals jump there, and
@@ -36,10 +38,12 @@ class MarshallOlkin(Compiled):
     parameters: ClassVar = {"a": PROBABILITY, "b": PROBABILITY}
     a: Any
     b: Any
-    _name = "marshall_olkin"
+    _never_negative = True
     _exchangeable = False
 
-    def __init__(self, a: Numbers, b: Numbers, *, errors: str = "raise") -> None:
+    def __init__(
+        self, a: Numbers, b: Numbers, *, errors: Literal["raise", "nan"] = "raise"
+    ) -> None:
         self._set_parameters(a, b, errors=errors)
 
     def _transposed(self) -> "MarshallOlkin":
@@ -56,6 +60,25 @@ class MarshallOlkin(Compiled):
         if upper_u:
             return least, np.where(least > 0, 1, 2)
         return np.where(least == 1, 1.0, 0.0), 2 - least
+
+    def _maximal_offsets(self, log_u: Floats) -> Floats:
+        slope = (self.b - self.a) / (self.a + self.b) if min(self.a, self.b) > 0 else 0.0
+        return log_u[:, None] * slope
+
+    def _even_mixture_offsets(self, other: CopulaProtocol, log_u: Floats) -> Floats | None:
+        """With its mirror image, the maxima are those of both."""
+        a, b = self.a, self.b
+        if not (isinstance(other, MarshallOlkin) and (other.a, other.b) == (b, a) and min(a, b)):
+            return None
+        return log_u[:, None] * (abs(b - a) / (a + b)) * ([1.0] if a == b else [1.0, -1.0])
+
+    def _path_limits(self, upper: bool) -> PathLimits:
+        a, b = self.a, self.b
+        if min(a, b) == 0:
+            return PathLimits(0.0, 2.0)
+        if upper:
+            return PathLimits(np.sqrt(a) * np.sqrt(b), 1.0)
+        return PathLimits(float(a == b == 1), 2 - 2 * a * b / (a + b))
 
     def _kendall_tau(self) -> Any:
         return np.where(self.a > 0, self.a * np.divide(self.b, self.a + self.b * (1 - self.a)), 0.0)

@@ -1,17 +1,19 @@
 """The normal (Gaussian) copula, over the package's bivariate normal kernels."""
 
-import functools
-import math
-from typing import Any, ClassVar
+from collections.abc import Sequence
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
 from fastail import _core
-from fastail._conventions import CORRELATION, Numbers
+from fastail._conventions import CORRELATION, Numbers, to_double
+from fastail._numerics import Floats, Indices, gauss_legendre
+from fastail._parameters import remainders
 
 from ._compiled import Compiled, choose, diagonals, frechet_indices
 from ._families import UFUNCS, normal_given_v
 from ._point import Point
+from ._protocol import EventOdds
 
 __all__ = ["Normal"]
 
@@ -20,13 +22,14 @@ _NEARLY_SINGULAR = 0.9999
 _LIMITS = {-1.0: "countermonotone", 0.0: "independence", 1.0: "comonotone"}
 
 
-class Normal(Compiled):
+class Normal(Compiled, name="normal"):
     """The copula of the bivariate normal distribution. Neither tail is dependent in the limit.
 
     Parameters
     ----------
     rho : array_like
-        The correlation, in [−1, 1].
+        The correlation, in [−1, 1]. It is no correlation matrix: an array gives a copula for
+        each of its entries.
     errors : {"raise", "nan"}
         What a parameter outside its domain does.
 
@@ -38,16 +41,18 @@ class Normal(Compiled):
 
     parameters: ClassVar = {"rho": CORRELATION}
     rho: Any
-    _name = "normal"
     _radially_symmetric = True
 
-    def __init__(self, rho: Numbers, *, errors: str = "raise") -> None:
+    def __init__(self, rho: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
         self._set_parameters(rho, errors=errors)
 
-    @property
-    def _fast_cdf(self) -> Any:
-        least = self.rho if isinstance(self.rho, float) else np.min(self.rho, initial=0)
-        return _core.normal_copula_cdf if least >= -_NEARLY_SINGULAR else _cdf_at_any_rho
+    @staticmethod
+    def _of_square(square: Numbers) -> "Normal":
+        """The copula whose rho is the exact square root of a number in [0, 1]."""
+        return _OfSquare(square)
+
+    def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
+        return _cdf_at_any_rho if method == "cdf" and not (log or flip_u or flip_v) else None
 
     def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
         with np.errstate(all="ignore"):
@@ -60,6 +65,41 @@ class Normal(Compiled):
 
     def _conditional_ppf(self, w: Point, v: Point) -> Point:
         return Point.from_logs(*self._evaluate("quantile", w, v, True))
+
+    def _rest_of_rho(self) -> Floats:
+        """What the double `rho` leaves of the exact one."""
+        return remainders(self._values()[0])
+
+    def _event_odds(self, threshold: Point) -> EventOdds:
+        p, r, rho, low = np.broadcast_arrays(
+            threshold.q, threshold.p, self.rho, self._rest_of_rho()
+        )
+        smaller, sign = np.minimum(p, r), np.where(p < r, 1, -1)
+        quantile = sign * _core.normal_ppf(smaller), sign * _core.normal_ppf_low(smaller)
+        sharpness = _core.normal_sharpness(rho, low), _core.normal_sharpness_low(rho, low)
+        constants = [*quantile, rho, low, *sharpness]
+
+        def logit(x: Floats, index: Indices) -> Floats:
+            return _core.normal_event_logit(x, *[c[index] for c in constants])
+
+        def chance(x: Floats, index: Indices) -> Floats:
+            return _core.normal_event_chance(x, *[c[index] for c in constants])
+
+        return EventOdds(logit, 1, np.isnan(low) | ((np.abs(rho) == 1) & (low != 0)), chance)
+
+    def _mp_complement(self) -> Any:
+        """1 - rho² in mpmath."""
+        (rho,) = self._mp_parameters()
+        return (1 - rho) * (1 + rho)
+
+    def _mp_event(self, threshold: Any) -> Any:
+        from fastail.mp.copulas import NormalEvent
+
+        return NormalEvent(self._mp(), threshold, *self._mp_parameters(), self._mp_complement())
+
+    @property
+    def _concordance_sign(self) -> float:
+        return self.rho
 
     def _kinks(self, u: Point) -> list[Point]:
         return diagonals(u, self.rho == -1, self.rho == 1)
@@ -79,6 +119,27 @@ class Normal(Compiled):
         if measure == "kendall_tau":
             return np.sin(np.pi / 2 * x)
         return np.where(np.abs(x) == 1, x, 2 * np.sin(np.pi / 6 * x))
+
+
+class _OfSquare(Normal):
+    """Keeps the square of rho as its exact value."""
+
+    def _store(self, values: Sequence[Any]) -> None:
+        super()._store(values)
+        self.__dict__["rho"] = np.sqrt(self.rho)
+
+    def _rest_of_rho(self) -> Floats:
+        (square,) = self._values()
+        low = _core.root_remainder(self.rho, to_double(square))
+        return low + remainders(square) / np.maximum(2 * self.rho, 1e-300)
+
+    def _mp_parameters(self) -> list[Any]:
+        from fastail.mp import mp
+
+        return [mp.sqrt(*super()._mp_parameters())]
+
+    def _mp_complement(self) -> Any:
+        return 1 - super()._mp_parameters()[0]
 
 
 def _score(u: Point) -> tuple[Any, Any]:
@@ -106,7 +167,7 @@ def _scores(u: Point, v: Point, rho: Any) -> tuple[Any, Any, Any, Any]:
     logs = np.minimum(v.log_p, v.log_q) - np.minimum(u.log_p, u.log_q)
     fall = np.sign(b - a) * np.log1p(np.abs(b - a) / np.minimum(a, b))
     size, gap = np.abs(k), np.abs(h) - np.abs(k)
-    nodes, weights = _legendre_rule()
+    nodes, weights = gauss_legendre(6)
     hazard = sum(w / _core.mills_ratio(size + x * gap) for x, w in zip(nodes, weights, strict=True))
     exact = np.where(np.minimum(a, b) < _TINY, logs, fall) / hazard
     close = singular & (np.abs(gap) < 0.6)
@@ -117,14 +178,10 @@ def _scores(u: Point, v: Point, rho: Any) -> tuple[Any, Any, Any, Any]:
     return np.where(close, sign * high, h), np.where(close, sign * low, h_low), k, k_low
 
 
-@functools.cache
-def _legendre_rule() -> tuple[np.ndarray, np.ndarray]:
-    nodes, weights = np.polynomial.legendre.leggauss(6)
-    return (1 + nodes) / 2, weights / math.fsum(weights)
-
-
 def _cdf_at_any_rho(u: np.ndarray, v: np.ndarray, rho: np.ndarray) -> np.ndarray:
     cdf = _core.normal_copula_cdf(u, v, rho)
+    if not np.any(rho < -_NEARLY_SINGULAR):
+        return cdf
     singular = np.broadcast_to(rho < -_NEARLY_SINGULAR, cdf.shape)
     u, v, rho = (np.broadcast_to(x, cdf.shape)[singular] for x in (u, v, rho))
     cdf[singular] = Normal(rho)._evaluate("cdf", Point.of(u), Point.of(v), False)

@@ -1,6 +1,6 @@
 """The Plackett copula."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ._point import Point
 __all__ = ["Plackett"]
 
 
-class Plackett(Compiled):
+class Plackett(Compiled, name="plackett"):
     """The copula whose four quadrants have the odds ratio θ at every point.
 
     Neither tail is dependent.
@@ -32,10 +32,9 @@ class Plackett(Compiled):
 
     parameters: ClassVar = {"theta": Domain(0, np.inf)}
     theta: Any
-    _name = "plackett"
     _radially_symmetric = True
 
-    def __init__(self, theta: Numbers, *, errors: str = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
     def _kinks(self, u: Point) -> list[Point]:

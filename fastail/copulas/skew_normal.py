@@ -1,6 +1,6 @@
 """The copula of the bivariate skew normal with equal skewness."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -19,7 +19,7 @@ __all__ = ["SkewNormal"]
 _TINY = np.finfo(float).tiny
 
 
-class SkewNormal(Direct):
+class SkewNormal(Direct, name="skew_normal"):
     """The copula of the density 2 φ₂(x, y; ρ) Φ(θ(x + y)). Neither tail is dependent in the limit.
 
     A positive θ weakens the dependence in the lower tail, and a negative one in the upper.
@@ -43,10 +43,11 @@ class SkewNormal(Direct):
     parameters: ClassVar = PAIR
     rho: Any
     theta: Any
-    _exchangeable = True
     _cost = 2000
 
-    def __init__(self, rho: Numbers, theta: Numbers, *, errors: str = "raise") -> None:
+    def __init__(
+        self, rho: Numbers, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise"
+    ) -> None:
         self._set_parameters(rho, theta, errors=errors)
 
     def tail_dependence(
@@ -55,15 +56,15 @@ class SkewNormal(Direct):
         *,
         q: Numbers = None,
         log_q: Numbers = None,
-        tail: str = "upper",
+        tail: Literal["upper", "lower"] = "upper",
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: str = "raise",
+        errors: Literal["raise", "nan"] = "raise",
         out: Any = None,
     ) -> Result:
         # The base class would round exp(log_q), which the light tail magnifies 2θ² times.
-        rho, theta = self._values()
+        rho, theta = self._arguments()
         options: Any = {"log": log, "dps": dps, "workers": workers, "errors": errors, "out": out}
         return skew.tail_dependence(rho, theta, t, q=q, log_q=log_q, tail=tail, **options)
 

@@ -1,19 +1,22 @@
 """Student's t copula."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
+from fastail import _core
 from fastail._conventions import CORRELATION, Domain, Numbers
+from fastail._numerics import Floats, Indices
 
 from ._compiled import Compiled, choose, diagonals, frechet_indices
 from ._point import Point
+from ._protocol import EventOdds, PathLimits
 from .normal import Normal
 
 __all__ = ["StudentT"]
 
 
-class StudentT(Compiled):
+class StudentT(Compiled, name="student_t"):
     """The copula of the bivariate t distribution. All four corners are dependent.
 
     Parameters
@@ -34,11 +37,12 @@ class StudentT(Compiled):
     parameters: ClassVar = {"rho": CORRELATION, "df": Domain(1e-12, np.inf)}
     rho: Any
     df: Any
-    _name = "student_t"
     _radially_symmetric = True
     _cost = 5000
 
-    def __init__(self, rho: Numbers, df: Numbers, *, errors: str = "raise") -> None:
+    def __init__(
+        self, rho: Numbers, df: Numbers, *, errors: Literal["raise", "nan"] = "raise"
+    ) -> None:
         self._set_parameters(rho, df, errors=errors)
 
     def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
@@ -48,6 +52,31 @@ class StudentT(Compiled):
         finite = self._with_values((self.rho, np.where(normal, np.nan, self.df)))
         limit = Normal(self.rho)._evaluate(operation, u, v, log)
         return choose(normal, limit, finite._evaluate(operation, u, v, log))
+
+    def _event_odds(self, threshold: Point) -> EventOdds:
+        """In double-double, since the n-th power of a p(v) that levels off magnifies its error."""
+        from ._student import student_constants, student_event_logit
+
+        general = super()._event_odds(threshold)
+        p, r, rho, df = np.broadcast_arrays(threshold.q, threshold.p, self.rho, self.df)
+        smaller, sign = np.minimum(p, r), np.where(p < r, 1, -1)
+        with np.errstate(all="ignore"):
+            h, low, *norm = student_constants(smaller, _core.vector_log(smaller), rho, df)
+        constants = [sign * h, sign * low, *norm, rho, df]
+
+        def logit(x: Floats, index: Indices) -> Floats:
+            tail = _core.normal_cdf(-np.abs(x)), _core.normal_logcdf(-np.abs(x))
+            with np.errstate(all="ignore"):
+                odds = student_event_logit(x, *tail, *[c[index] for c in constants], order="C")
+            if (left := np.isnan(odds)).any():
+                odds[left] = general.logit(*(y[left] for y in np.broadcast_arrays(x, index)))
+            return odds
+
+        return general._replace(logit=logit)
+
+    def _path_limits(self, upper: bool) -> PathLimits | None:
+        """The tail's function b(w, 1/w) peaks at w = 1, whatever happens at finite levels."""
+        return self._diagonal_limits(upper) if np.isfinite(self.df) and self.rho > -1 else None
 
     def _kinks(self, u: Point) -> list[Point]:
         return diagonals(u, self.rho == -1, self.rho == 1)

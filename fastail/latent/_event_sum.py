@@ -19,12 +19,12 @@ from .._conventions import (
     check_choice,
     to_double,
 )
-from .._ingredients import check_copula
+from .._parameters import checked, common_shape, plain
+from .._sampling import sample_shape
 from ..copulas import Copula, Normal
-from ..copulas._base import _sample_shape
-from ..copulas._parameters import checked, plain
-from . import _counts, _methods, _summaries
-from ._events import Events, common_shape, read_level
+from ..copulas._protocol import check_copula
+from . import _counts, _first_pickles, _methods, _summaries
+from ._events import Events, read_level
 from ._methods import Method, Quantity
 
 _SIZE = Domain(1, 1e12, integer=True)
@@ -84,10 +84,22 @@ class EventSum:
         shapes = {"copula" if square is None else "asset_correlation": copula.shape}
         self.shape = common_shape(**shapes, n=np.shape(self.n), **{name: np.shape(level)})
         self._level_name, self._level = name, level
-        self._events = events = Events(copula, name, level, self.shape, square)
+        self._square = square
+        link = copula if square is None else Normal._of_square(square)
+        self._events = events = Events(link, name, level, self.shape)
         self._n = events.flatten(self.n)
         self._valid = events.valid & ~np.isnan(self._n)
         self.p, self.r = (plain(x.reshape(self.shape).copy()) for x in (events.p, events.r))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self._square is not None:
+            return vasicek, (self.n, self._level, self._square)
+        return partial(EventSum, **{self._level_name: self._level}), (self.copula, self.n)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        square = _first_pickles.level_and_square(state["_events"])[1]
+        level = state["_level_name"], state["_level"]
+        self._set(state["copula"], state["n"], *level, "raise", square)
 
     def __repr__(self) -> str:
         n = int(self.n) if np.ndim(self.n) == 0 and self.n == self.n else self.n
@@ -332,7 +344,7 @@ class EventSum:
         >>> fastail.latent.vasicek(100, 0.1, 0.3).sample(1000, rng=1, groups=2).shape
         (1000, 2)
         """
-        shape, generator = _sample_shape(size, self.shape), np.random.default_rng(rng)
+        shape, generator = sample_shape(size, self.shape), np.random.default_rng(rng)
         columns = 1 if groups is None else _SIZE.scalar("groups", groups)
         index = np.broadcast_to(np.arange(self._n.size).reshape(self.shape), shape).ravel()
         valid = self._valid[index, None]

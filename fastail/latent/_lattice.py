@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._conventions import DomainError, to_double
-from ._events import as_fraction
+from .._parameters import as_fraction
 
 MOST_POINTS = 1_000_001
 MOST_WORK = 250_000_000  # names times points

@@ -6,8 +6,9 @@ import numpy as np
 
 from .. import _core
 from .._conventions import run_tasks
+from .._numerics import Panels, integrate_shared
 from . import _mixing, _recursion
-from ._doubtful import best_effort
+from ._best_effort import best_effort
 from ._events import Events
 
 _TOLERANCE = 2e-13  # on each panel, for up to a thousand names
@@ -59,7 +60,7 @@ class Losses:
         logs = best_effort(self._events, compute, self._size)
         return None if np.isnan(logs).any() else logs if log else np.exp(logs)
 
-    def _in_tasks(self, evaluate: Any, workers: int | None, per_task: int) -> _mixing.Panels:
+    def _in_tasks(self, evaluate: Any, workers: int | None, per_task: int) -> Panels:
         def panels(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             values, errors = np.empty((2, left.size, self._size))
 
@@ -82,7 +83,7 @@ class Losses:
             return np.ones(1)
         panels = self._in_tasks(evaluate, workers, max(1, 2 * _CELLS_PER_TASK // self._cells))
         edges = _mixing.first_edges(self._events, self._names)
-        return _mixing.integrate(panels, edges, self._size, self._tolerance)
+        return integrate_shared(panels, edges, self._size, self._tolerance)
 
     def _logarithms(self, workers: int | None) -> np.ndarray | None:
         """Logarithms of the values, or if some underflow, from a slower recursion that cannot."""
@@ -104,7 +105,7 @@ class Losses:
         panels = self._in_tasks(evaluate, workers, 1)
         edges = _mixing.first_edges(self._events, self._names)
         while True:
-            found = _mixing.integrate(panels, edges, self._size, self._tolerance, log=True)
+            found = integrate_shared(panels, edges, self._size, self._tolerance, log=True)
             if found is None:
                 return None
             # Past this score the normal tail is negligible beside the least mass.

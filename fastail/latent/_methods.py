@@ -10,9 +10,9 @@ import numpy as np
 
 from .. import _core
 from .._conventions import REAL, Domain, Function
-from ..copulas._point import Point
+from ..copulas._protocol import Point
 from . import _counts, _summaries
-from ._doubtful import best_effort
+from ._best_effort import best_effort
 from ._events import Events
 
 if TYPE_CHECKING:
@@ -97,12 +97,12 @@ def least_count(strict: bool, zeta: np.ndarray, n: np.ndarray) -> np.ndarray:
 
 def precise_least_count(strict: bool, zeta: Any, n: Any) -> Any:
     """The same for an exact zeta, which only the conversion to binary can have moved."""
-    import mpmath
+    from ..mp import mp
 
     product = n * zeta
-    if abs(product - mpmath.nint(product)) <= 4 * mpmath.mp.eps * product:
-        product = mpmath.nint(product)
-    return mpmath.floor(product) + 1 if strict else mpmath.ceil(product)
+    if abs(product - mp.nint(product)) <= 4 * mp.eps * product:
+        product = mp.nint(product)
+    return mp.floor(product) + 1 if strict else mp.ceil(product)
 
 
 def cdf(*arguments: Any) -> np.ndarray:
@@ -134,20 +134,20 @@ def quantile(
 
 def precise_quantile(of_sf: bool, certain: bool, model: PreciseSum, level: Any) -> Any:
     """The quantile at an exact level: found in doubles, and if `certain` confirmed in mpmath."""
-    import mpmath
+    from ..mp import mp
 
     if level in (0, 1):
-        return mpmath.mpf(-1 if level == of_sf else model.n)
+        return mp.mpf(-1 if level == of_sf else model.n)
     upper, small = bool(level > 0.5) != of_sf, min(level, 1 - level)
-    key = "quantile", upper, mpmath.nstr(small, 60)
+    key = "quantile", upper, mp.nstr(small, 60)
     if model.known.get(key) != 0:
-        target = float(mpmath.log(small)) + (TIE if upper else -TIE)
+        target = float(mp.log(small)) + (TIE if upper else -TIE)
         point = [np.array([x]) for x in (model.index, float(model.n), upper, target)]
         with np.errstate(all="ignore"):
             found = _counts.quantile(model.events, *point).item()
         if certain or found != found or model.events.beyond_doubles[model.index]:
             found = model.quantile(upper, small, int(found) if found == found else model.n // 2)
-        model.known[key] = mpmath.mpf(found)
+        model.known[key] = mp.mpf(found)
     return model.known[key]
 
 
@@ -160,9 +160,9 @@ def precise_event_probability(model: PreciseSum, v: Any) -> Any:
 
 
 def precise_limit(model: PreciseSum, zeta: Any) -> Any:
-    import mpmath
+    from ..mp import mp
 
-    level = np.array(float(mpmath.log(zeta) - mpmath.log(1 - zeta)))
+    level = np.array(float(mp.log(zeta) - mp.log(1 - zeta)))
     with np.errstate(all="ignore"):
         (top,), (ends,) = _summaries.highest(model.events, np.array([model.index]))
         if model.events.beyond_doubles[model.index]:
@@ -170,5 +170,5 @@ def precise_limit(model: PreciseSum, zeta: Any) -> Any:
             ends = model.events.precise(model.index).end_logits()
             top = max(inner, *ends)
         if not _summaries.tied(top, level):
-            return mpmath.mpf(bool(top > level))
+            return mp.mpf(bool(top > level))
         return model.tied_limit(zeta, np.flatnonzero(_summaries.tied(ends, level)).tolist())

@@ -1,6 +1,4 @@
-"""Many integrals over the latent variable on shared panels, each to its own relative tolerance."""
-
-from collections.abc import Callable
+"""Panels of the latent variable's normal score, for integrals that share them."""
 
 import numpy as np
 
@@ -8,15 +6,10 @@ from .. import _core
 from ._events import Events
 from ._rule import NODES, WEIGHTS
 
-Panels = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray]]
-"""From the panels' ends to the integrals and their errors, by panel and then by integral."""
-
 REACH = 38.6  # The normal density underflows here.
 LOG_NORMAL_PEAK = -0.9189385332046728
 
 _LENGTH = 5.0  # of a panel, in the score and in Hellinger distance together
-_MOST_PANELS = 20_000
-_MOST_CELLS = 1 << 22  # panels times integrals held at once
 
 
 def score_grid(count: int, core: float) -> np.ndarray:
@@ -66,47 +59,3 @@ def first_edges(events: Events, names: np.ndarray) -> np.ndarray:
     jumps = events.jumps(names)
     edges = [np.interp(marks, length, _SCAN[span]), jumps[np.abs(jumps) < REACH], [-REACH, REACH]]
     return np.unique(np.concatenate(edges))
-
-
-def integrate(
-    panels: Panels, edges: np.ndarray, size: int, tolerance: float, log: bool = False
-) -> np.ndarray | None:
-    """Return `size` integrals, or None if the tolerance was missed. With `log`, all are logs.
-
-    A panel is kept or halved as soon as it is evaluated, against a rough value of each integral,
-    so that memory does not grow with the panels. The errors are checked again at the end.
-    """
-    add = np.logaddexp if log else np.add
-    zero = np.full(size, -np.inf if log else 0.0)
-
-    def allowed(total: np.ndarray, slack: float) -> np.ndarray:
-        if not log:
-            return slack * tolerance * np.maximum(total, 1e-300)
-        # The error of a logarithm is relative to its size.
-        return total + _core.vector_log(slack * tolerance * np.clip(-total / 20, 1, 1e300))
-
-    rough = zero
-    for _ in range(2):
-        left, right = edges[:-1], edges[1:]
-        total, error, count = zero, zero, 0
-        while left.size:
-            count += left.size
-            if count > _MOST_PANELS or not (left < right).all():
-                return None
-            halve, unsettled = np.zeros(left.size, bool), zero
-            step = max(1, _MOST_CELLS // size)
-            for part in (slice(i, i + step) for i in range(0, left.size, step)):
-                values, errors = panels(left[part], right[part])
-                if np.isnan(errors).any():
-                    return None
-                known = np.maximum(rough, add(add(total, unsettled), add.reduce(values)))
-                halve[part] = bad = (errors > allowed(known, 1)).any(axis=1)
-                total = add(total, add.reduce(values[~bad], initial=zero[0]))
-                error = np.maximum(error, errors[~bad].max(axis=0, initial=zero[0]))
-                unsettled = add(unsettled, add.reduce(values[bad], initial=zero[0]))
-            rough = add(total, unsettled)
-            middle = (left[halve] + right[halve]) / 2
-            left, right = np.append(left[halve], middle), np.append(middle, right[halve])
-        if (error <= allowed(total, 4)).all():
-            return total
-    return None

@@ -22,10 +22,11 @@ from .._conventions import (
     worker_count,
 )
 from .._conventions.errors import check_count
-from .._ingredients import check_copula
+from .._parameters import common_shape, plain
 from ..copulas import Copula
-from ..copulas._parameters import plain
-from ._events import Events, common_shape
+from ..copulas._protocol import check_copula
+from ._events import Events
+from ._first_pickles import level_and_square
 from ._lattice import fit_lattice
 from ._losses import Losses
 from ._measures import Measures, PreciseMeasures
@@ -89,6 +90,7 @@ class Portfolio:
         if unit is not None:
             POSITIVE.scalar("unit", unit)
             unit = POSITIVE.check("unit", unit)
+        self._arguments = copula, p, exposure, unit
         full = common_shape(copula=copula.shape, p=np.shape(p), exposure=np.shape(exposure)) or (1,)
         exposure = np.broadcast_to(exposure, (*np.shape(exposure)[:-1], full[-1]))
         self._lattice = lattice = fit_lattice(exposure, unit)
@@ -107,6 +109,16 @@ class Portfolio:
         valid = (events.valid & ~np.isnan(events.flatten(self.exposure))).reshape(rows).all(axis=1)
         self._members = [Losses(events, own, steps[own], lattice.points) for own in names]
         self._index = np.where(valid, np.arange(rows[0]), np.nan)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        *arguments, unit = self._arguments
+        return partial(Portfolio, unit=unit), tuple(arguments)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        members, p = state["_members"], state["p"]
+        if members and (exact := level_and_square(members[0]._events)[0]).dtype == object:
+            p = exact
+        Portfolio.__init__(self, state["copula"], p, state["exposure"], unit=state["_lattice"].unit)
 
     def __repr__(self) -> str:
         many = f", shape {self.shape}" if self.shape else ""

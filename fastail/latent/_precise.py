@@ -8,100 +8,18 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import mpmath
 import numpy as np
-from mpmath import mp, mpf
 
-from ..copulas import Copula, Normal
-from ..mp import PrecisionError, latent, normal, to_mpf
+from ..mp import PrecisionError, latent, mp, mpf
 from ..mp.copulas import Point
 from ._binomial import Kind
 from ._counts import converse, mass_kind
 from ._events import Events
+from ._precise_event import Pair, PreciseEvent
 from ._quadrature import Batch, Form
-
-Pair = tuple[mpf, mpf]
 
 _PROBES = (-2.25, -0.75, 0.125, 1.5, 3.25)
 _PROBE_DIGITS = 700
-
-
-class PreciseEvent:
-    """One event, with guard digits beyond the working precision."""
-
-    def __init__(self, copula: Copula, name: str, level: Any, square: Any) -> None:
-        self.sharp = True  # whether every probability so far was 0 or 1
-        with mp.extraprec(latent.GUARD_BITS):
-            given = to_mpf(level)
-            self.p, self.r = (given, 1 - given) if name == "p" else (1 - given, given)
-            self._model, self._normal = _twin(copula), None
-            if type(copula) is Normal:
-                rho = copula._mp_parameters()[0] if square is None else mpmath.sqrt(to_mpf(square))
-                spread = (1 - rho) * (1 + rho) if square is None else 1 - to_mpf(square)
-                quantile = normal.ppf(self.p) if self.p < self.r else -normal.ppf(self.r)
-                self._normal = rho, quantile, mpmath.sqrt(spread)
-
-    def at(self, x: mpf) -> Pair:
-        """p(v) and 1 - p(v), at the normal score x of v."""
-        if not (self.p and self.r):
-            return self.p, self.r
-        if self._normal:
-            rho, quantile, spread = self._normal
-            mean = rho * x + quantile if rho else quantile
-            p, q = _both_tails(mean / spread) if spread else (mpf(mean > 0), mpf(mean <= 0))
-        else:
-            p, q = self.given(Point(*_both_tails(x)))
-        self.sharp &= not (p and q)
-        return p, q
-
-    def given(self, v: Point) -> Pair:
-        """p(v) and 1 - p(v)."""
-        q, p = self._model.conditionals(Point(self.r, self.p), v)
-        return mpf(p), mpf(q)
-
-    def given_value(self, v: mpf) -> Pair:
-        """The same for v itself."""
-        if self._normal and 0 < v < 1:
-            return self.at(score(v, 1 - v))
-        return self.given(Point(v, 1 - v))
-
-    def logit(self, x: np.ndarray) -> np.ndarray:
-        """The logits at an array of scores, as doubles."""
-        pairs = (self.at(mpf(score)) for score in x.flat)
-        return np.reshape([float(mpmath.log(p) - mpmath.log(q)) for p, q in pairs], x.shape)
-
-    def end_logits(self) -> np.ndarray:
-        """The logits at v = 0 and 1, as doubles."""
-        pairs = (self.given_value(mpf(v)) for v in (0, 1))
-        return np.array([float(mpmath.log(p) - mpmath.log(q)) for p, q in pairs])
-
-    def jumps(self) -> list[mpf]:
-        """The scores at which p(v) is known not to be smooth."""
-        if self._normal:
-            rho, quantile, spread = self._normal
-            return [] if spread else [-rho * quantile]
-        with mp.extraprec(latent.GUARD_BITS):
-            return [score(*v) for v in self._model.kinks(Point(self.r, self.p))]
-
-
-def _twin(copula: Copula) -> Any:
-    try:
-        return copula._mp()
-    except ValueError as error:
-        raise PrecisionError(
-            f"this sum needs more digits than the copula gives. {error}. Away from the far tails, "
-            "an accurate conditional_cdf method is enough"
-        ) from None
-
-
-def _both_tails(x: mpf) -> Pair:
-    small = normal.sf(abs(x))
-    return (1 - small, small) if x > 0 else (small, 1 - small)
-
-
-def score(v: mpf, rest: mpf) -> mpf:
-    """The normal score of v, whose complement is `rest`."""
-    return normal.ppf(v) if v < rest else -normal.ppf(rest)
 
 
 def _factor(kind: int, k: Any, n: int) -> Callable[[mpf, mpf], mpf]:
@@ -155,7 +73,7 @@ class PreciseSum:
 
         def integrand(x: mpf) -> list[mpf]:
             p, q = event.at(x)
-            value = mpmath.fprod(factor(p, q) for factor in factors)
+            value = mp.fprod(factor(p, q) for factor in factors)
             return [value, value * value] if form == Form.CONDITIONAL else [value]
 
         intervals = self._intervals(event, form, kind, counts, n)
@@ -166,7 +84,7 @@ class PreciseSum:
         return result
 
     def _mass(self, k: mpf, n: int) -> mpf:
-        if not (0 <= k <= n and mpmath.isint(k)):
+        if not (0 <= k <= n and mp.isint(k)):
             return mpf(0)
         event = self.events.precise(self.index)
         if not (event.p and event.r):
@@ -185,7 +103,7 @@ class PreciseSum:
             small = self._integral(Form.SINGLE, kind, [bound], self.n)
             if small < 0.9:
                 break
-        large = mpmath.fsub(1, small, exact=small > mpmath.ldexp(1, -10_000))
+        large = mp.fsub(1, small, exact=small > mp.ldexp(1, -10_000))
         return (small, large) if kind == Kind.AT_MOST else (large, small)
 
     def at_most(self, k: mpf) -> mpf:
@@ -196,10 +114,10 @@ class PreciseSum:
 
     def joint_mass(self, k1: mpf, k2: mpf) -> mpf:
         n = self.n
-        if not all(0 <= k <= n and mpmath.isint(k) for k in (k1, k2)):
+        if not all(0 <= k <= n and mp.isint(k) for k in (k1, k2)):
             return mpf(0)
-        ways = mpmath.binomial(n, k1) * mpmath.binomial(n, k2)
-        return self._mass(k1 + k2, 2 * n) * ways / mpmath.binomial(2 * n, k1 + k2)
+        ways = mp.binomial(n, k1) * mp.binomial(n, k2)
+        return self._mass(k1 + k2, 2 * n) * ways / mp.binomial(2 * n, k1 + k2)
 
     def joint_above(self, k1: mpf, k2: mpf) -> mpf:
         if min(k1, k2) < 0 or max(k1, k2) >= self.n:
@@ -236,7 +154,7 @@ class PreciseSum:
         """The variance of p(v), over p (1 - p)."""
         if "lost" not in self.known:
             self.known["lost"] = self._bits_lost()
-        if mpmath.isinf(self.known["lost"]):
+        if mp.isinf(self.known["lost"]):
             return mpf(0)
         with mp.extraprec(int(self.known["lost"])):
             event = self.events.precise(self.index)
@@ -266,13 +184,13 @@ class PreciseSum:
         """
         with mp.workprec((4 if certain else 16) * mp.prec):
             event = self.events.precise(self.index)
-            rests = [mpmath.exp(-depth * j) for j in (1, 2, 3, 4)]
+            rests = [mp.exp(-depth * j) for j in (1, 2, 3, 4)]
             q = [event.given(Point(1 - x, x) if upper else Point(x, 1 - x))[1] for x in rests]
             far, near, nearest = q[:3] if certain else (q[j] - q[j + 1] for j in range(3))
             if not near or (not certain and abs(far) < 1e6 * mp.eps * q[0]):
                 return mpf(0)
-            fall = mpmath.log(far / near)
-            slowing = nearest * near > 0 and mpmath.log(near / nearest) < 0.95 * fall
+            fall = mp.log(far / near)
+            slowing = nearest * near > 0 and mp.log(near / nearest) < 0.95 * fall
             return mp.inf if slowing else depth / fall
 
     def _bits_lost(self) -> mpf:
@@ -283,7 +201,7 @@ class PreciseSum:
                 side, own = (0, event.p) if event.p < event.r else (1, event.r)
                 change = max(abs(event.at(mpf(x))[side] / own - 1) for x in _PROBES)
                 if change > 1e10 * mp.eps:
-                    return mpf(max(0, -2 * mpmath.mag(change)) + 10)
+                    return mpf(max(0, -2 * mp.mag(change)) + 10)
         return mp.inf
 
 

@@ -9,7 +9,7 @@ from libc.math cimport INFINITY, M_PI, NAN, exp, fabs, log, sqrt
 from libc.stdlib cimport calloc, free
 
 from fastail.latent._binomial cimport Kind, prepare
-from fastail.latent._panels cimport (
+from fastail.latent._subdivision cimport (
     DROPPED,
     READY,
     Panel,

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from ..copulas._point import Point
+from .._numerics import integrate_shared, zoom_maximum
+from ..copulas._protocol import Point
 from . import _counts, _mixing
 from ._events import Events
 
 _SCORES = _mixing.score_grid(65, 2)
-_ZOOM = np.linspace(-1, 1, 9)
 _TIE = 8e-15  # logits closer than this, relatively, differ only by rounding
 
 
@@ -41,13 +41,10 @@ def highest(events: Events, index: np.ndarray) -> Highest:
     top = np.maximum(ends.max(axis=1), logit.max(axis=1))
 
     inner = np.flatnonzero(~tied(top, ends.max(axis=1)))
-    centre, rows = x[inner, logit[inner].argmax(axis=1)], np.arange(inner.size)
+    centre = x[inner, logit[inner].argmax(axis=1)]
     width = 0.2 * np.hypot(centre, 2)
-    for _ in range(16 if inner.size else 0):
-        x = centre[:, None] + width[:, None] * _ZOOM
-        logit = events.logit(x, index[inner])
-        centre, width = x[rows, logit.argmax(axis=1)], width / 4
-        top[inner] = np.fmax(top[inner], logit.max(axis=1))
+    _, peak = zoom_maximum(lambda x: events.logit(x, index[inner]), centre, width, 9, 16)
+    top[inner] = np.fmax(top[inner], peak)
     return Highest(top, ends)
 
 
@@ -65,7 +62,7 @@ def limit(events: Events, index: np.ndarray, _: np.ndarray, zeta: np.ndarray) ->
 
 def log_correlation(events: Events, index: np.ndarray, _: np.ndarray) -> np.ndarray:
     """The logarithm of the variance of p(v) over p (1 - p); NaN where doubles cannot give it."""
-    level, two = events.threshold.map(lambda x: x[index]), np.full(index.size, 2.0)
+    level, two = events.threshold.take(index), np.full(index.size, 2.0)
     log_small = np.minimum(level.log_p, level.log_q)
     both = _counts.log_mass(events, index, two, np.where(level.q < level.p, two, 0))
     excess = both - 2 * log_small
@@ -90,5 +87,5 @@ def _log_weak_correlation(events: Events, index: np.ndarray, centre: float) -> f
     # The rounding of the logits must be small beside their spread.
     if not _core.vector_exp(rough / 2) > 3e-4 * max(1, abs(centre)):
         return np.nan
-    total = _mixing.integrate(panels, edges, 1, 4e-13, log=True)
+    total = integrate_shared(panels, edges, 1, 4e-13, log=True)
     return np.nan if total is None else total[0] - abs(centre)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fastail._panels import Floats
+from fastail._numerics import Floats
 
 _TINY = 1e-290
 # Below this the continued fraction is quick, and more accurate than SciPy's function.

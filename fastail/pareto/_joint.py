@@ -10,8 +10,7 @@ Both means are ratios of positive integrals over log s, whose cost does not grow
 
 import numpy as np
 
-from fastail import _panels
-from fastail._panels import Floats, Indices
+from fastail._numerics import Floats, Indices, integrate
 from fastail.pareto import _beta_prime
 from fastail.pareto._beta_prime import Point
 
@@ -69,8 +68,8 @@ def _log_mean(n: Floats, shape: Floats, r: Point, upper: bool) -> Floats:
     # The estimate is of the interpolant's error; the integral's is far smaller, down to this noise.
     rtol = 1e-12 + 2e-15 * (np.sqrt(n + shape) + np.abs(first))
     panels = np.stack(edges, axis=1)
-    top = _panels.integrate(weighted, panels, rtol=rtol).value
-    bottom = _panels.integrate(density, panels, rtol=rtol).value
+    top = integrate(weighted, panels, rtol=rtol).value
+    bottom = integrate(density, panels, rtol=rtol).value
     return np.minimum(first + np.log(2 * top / bottom), 0)
 
 

@@ -6,7 +6,7 @@ from functools import wraps
 import numpy as np
 from scipy import special
 
-from fastail._panels import Floats
+from fastail._numerics import Floats
 from fastail.pareto import _beta_prime, _joint
 from fastail.pareto._beta_prime import Point
 

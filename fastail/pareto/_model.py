@@ -20,9 +20,9 @@ from fastail._conventions import (
     one_of,
     to_double,
 )
-from fastail._panels import Floats
+from fastail._numerics import Floats
+from fastail._parameters import checked
 from fastail.copulas import TailIndices
-from fastail.copulas._parameters import checked
 from fastail.pareto import _kernels
 
 _FORM = {"shape": Domain(1e-9, 1e9), "n": Domain(1, 1e9, integer=True)}

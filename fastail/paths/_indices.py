@@ -7,19 +7,24 @@ kappa L + o(1), whatever a and c are.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fastail._conventions import Result, check_choice
-from fastail._panels import Floats
+from fastail._numerics import Floats, Limit, ratio_limit, sequence_limit
 from fastail.copulas import Copula, TailIndices
-from fastail.copulas._origin import Origin
-from fastail.paths import _closed, _search
+from fastail.copulas._protocol import Reliability
+from fastail.paths import _search
 from fastail.paths._maximal import METHODS, lower_tail, solve
 
 # The deepest level is exp(-2^this).
-_DOUBLINGS = {Origin.FAMILY: 24, Origin.TRACED: 8, Origin.DOUBLES: 8, Origin.SUBTRACTED: 3}
+_DOUBLINGS = {
+    Reliability.FAMILY: 24,
+    Reliability.TRACED: 8,
+    Reliability.DOUBLES: 8,
+    Reliability.SUBTRACTED: 3,
+}
 
 
 @dataclass(frozen=True)
@@ -62,43 +67,13 @@ class Comparison:
     chi_error: Result
 
 
-class _Limit(NamedTuple):
-    value: float
-    error: float
-
-
 def _levels(copula: Copula) -> Floats:
-    levels = np.exp2(np.arange(-2, _DOUBLINGS[copula._origin()] + 1))
-    if copula._origin() != Origin.DOUBLES:
+    levels = np.exp2(np.arange(-2, _DOUBLINGS[copula._reliability()] + 1))
+    if copula._reliability() != Reliability.DOUBLES:
         return levels
     # A formula in doubles may overflow or cancel to 0 at any level. The first few always stay.
     sound = np.isfinite(_search.log_probability(copula, -levels, np.zeros(1)))
-    return levels[: max(np.argmin([*sound, False]), _DOUBLINGS[Origin.SUBTRACTED] + 3)]
-
-
-def _limit(terms: Floats, noise: Floats) -> _Limit:
-    """Estimate the limit of a sequence whose rounding noise grows along it."""
-    change = np.abs(np.diff(terms))
-    # The last terms may be rounding alone. The first of those is the best.
-    moving = np.flatnonzero(change > noise[1:] + noise[:-1])
-    last = moving[-1] + 1 if moving.size else 0
-    if last + 1 < len(terms):
-        best = min(last + 1, len(terms) - 1)
-        return _Limit(terms[best], change[last] + noise[best])
-    ratio = (terms[-1] - terms[-2]) / (terms[-2] - terms[-3])
-    if 0 < ratio < 0.98:
-        rest = (terms[-1] - terms[-2]) * ratio / (1 - ratio)
-        return _Limit(terms[-1] + rest, max(abs(rest), change[-1]))
-    return _Limit(terms[-1], 2 * change[-3:].max())
-
-
-def _ratio_limit(log_ratios: Floats, noise: Floats) -> _Limit:
-    """Estimate the limit of a ratio, which is 0 or infinite if its logarithm keeps moving."""
-    before, last = np.diff(log_ratios[-3:])
-    if abs(last) > max(10 * noise[-1], 1e-3) and last / before > 0.9:
-        return _Limit(np.inf if last > 0 else 0.0, 0.0)
-    log = _limit(log_ratios, noise)
-    return _Limit(np.exp(log.value), np.exp(log.value) * np.expm1(log.error))
+    return levels[: max(np.argmin([*sound, False]), _DOUBLINGS[Reliability.SUBTRACTED] + 3)]
 
 
 def _log_probabilities(copula: Copula, levels: Floats, method: str) -> tuple[Floats, bool]:
@@ -110,21 +85,21 @@ def _log_probabilities(copula: Copula, levels: Floats, method: str) -> tuple[Flo
     return logs, bool(offsets[-1, 0] > -levels[-1])
 
 
-def _indices(copula: Copula, method: str) -> tuple[_Limit, _Limit, bool]:
+def _indices(copula: Copula, method: str) -> tuple[Limit, Limit, bool]:
     """Return lam*, kappa* and admissibility for a copula with scalar parameters."""
     if copula._missing():
-        return _Limit(np.nan, np.nan), _Limit(np.nan, np.nan), False
-    if method == "auto" and (exact := _closed.indices(copula)) is not None:
-        return _Limit(exact[0], 0.0), _Limit(exact[1], 0.0), exact[2]
+        return Limit(np.nan, np.nan), Limit(np.nan, np.nan), False
+    if method == "auto" and (exact := copula._path_limits(upper=False)) is not None:
+        return Limit(exact.lam, 0.0), Limit(exact.kappa, 0.0), exact.admissible
     levels = _levels(copula)
     logs, admissible = _log_probabilities(copula, levels, method)
     noise = _search.noise(copula, logs)
-    kappa = _limit(-np.diff(logs, 2) / levels[:-2], 2 * noise[2:] / levels[:-2])
+    kappa = sequence_limit(-np.diff(logs, 2) / levels[:-2], 2 * noise[2:] / levels[:-2])
     # Fréchet's bound and the ends of the range put kappa* between 1 and 2.
     kappa = kappa._replace(value=min(max(kappa.value, 1), 2))
-    lam = _ratio_limit(logs + levels, noise)
+    lam = ratio_limit(logs + levels, noise)
     if lam.value > lam.error:
-        kappa = _Limit(1.0, 0.0) if kappa.value - 1 <= kappa.error else kappa
+        kappa = Limit(1.0, 0.0) if kappa.value - 1 <= kappa.error else kappa
     return lam._replace(value=min(lam.value, 1)), kappa, admissible
 
 
@@ -177,17 +152,17 @@ def _compare(first: Copula, second: Copula, method: str) -> tuple[float, ...]:
     (lam_1, kappa_1, _), (lam_2, kappa_2, _) = _indices(first, method), _indices(second, method)
     gap, doubt = kappa_2.value - kappa_1.value, kappa_1.error + kappa_2.error
     if np.isnan(gap):
-        lam = _Limit(np.nan, np.nan)
+        lam = Limit(np.nan, np.nan)
     elif abs(gap) > doubt + 1e-15:
-        lam = _Limit(np.inf if gap > 0 else 0.0, 0.0)
+        lam = Limit(np.inf if gap > 0 else 0.0, 0.0)
     elif lam_1.value > 0 and lam_2.value > 0:
         ratio = lam_1.value / lam_2.value
-        lam = _Limit(ratio, (lam_1.error + ratio * lam_2.error) / lam_2.value)
+        lam = Limit(ratio, (lam_1.error + ratio * lam_2.error) / lam_2.value)
     else:
         levels = min(_levels(first), _levels(second), key=len)
         logs = [_log_probabilities(link, levels, method)[0] for link in (first, second)]
         noise = _search.noise(first, logs[0]) + _search.noise(second, logs[1])
-        lam = _ratio_limit(logs[0] - logs[1], noise)
+        lam = ratio_limit(logs[0] - logs[1], noise)
     chi_error = (kappa_2.error + kappa_1.error * kappa_2.value / kappa_1.value) / kappa_1.value
     return lam.value, gap / kappa_1.value, lam.error, chi_error
 

@@ -16,10 +16,10 @@ from fastail._conventions import (
     one_of,
     to_double,
 )
-from fastail._ingredients import check_copula
-from fastail._panels import Floats
+from fastail._numerics import Floats
 from fastail.copulas import Copula
-from fastail.paths import _closed, _search
+from fastail.copulas._protocol import check_copula
+from fastail.paths import _search
 
 METHODS = ("auto", "search")
 
@@ -55,7 +55,7 @@ class MaximalPath:
 
 def lower_tail(name: str, copula: Copula, tail: str) -> Copula:
     """Return the copula whose lower tail is the one asked for."""
-    check_copula(name, copula)
+    copula = check_copula(name, copula)._with_slack(0.0)
     return copula.survival() if check_tail(tail) == "upper" else copula
 
 
@@ -66,7 +66,7 @@ def solve(copula: Copula, log_u: Floats, method: str) -> tuple[Floats, Floats]:
     inside = np.isfinite(log_u) & (log_u < 0)
     level = log_u[inside]
     with np.errstate(all="ignore"):
-        found = _closed.offsets(copula, level) if method == "auto" else None
+        found = copula._maximal_offsets(level) if method == "auto" else None
         if found is None:
             found = _search.search(copula, level)
         log_probability = log_u.copy()
@@ -78,9 +78,9 @@ def solve(copula: Copula, log_u: Floats, method: str) -> tuple[Floats, Floats]:
 
 
 def _precise_log(u: Any) -> Any:
-    import mpmath
+    from fastail.mp import mp
 
-    return mpmath.log(u)
+    return mp.log(u)
 
 
 _LOG = Function({"u": PROBABILITY}, np.log, precise=_precise_log)

@@ -9,10 +9,8 @@ values alone would give half the digits.
 
 import numpy as np
 
-from fastail._panels import Floats
-from fastail.copulas import Copula
-from fastail.copulas._origin import Origin
-from fastail.copulas._point import Point
+from fastail._numerics import Floats
+from fastail.copulas._protocol import CopulaProtocol, Point, Reliability
 
 # Even steps, and steps that shrink toward the diagonal and the ends, as shares of the range.
 _HALF = np.concatenate(
@@ -23,39 +21,39 @@ _ROUNDS = 8
 _CELLS = 32
 _BISECTIONS = 56
 _CHUNK = 512
-_LEAST_LEVEL = {Origin.DOUBLES: 1e-150, Origin.SUBTRACTED: 1e-5}
+_LEAST_LEVEL = {Reliability.DOUBLES: 1e-150, Reliability.SUBTRACTED: 1e-5}
 
 
 def _corner(log_u: Floats, offset: Floats) -> tuple[Point, Point]:
     return Point.from_log(log_u + offset), Point.from_log(log_u - offset)
 
 
-def log_probability(copula: Copula, log_u: Floats, offset: Floats) -> Floats:
+def log_probability(copula: CopulaProtocol, log_u: Floats, offset: Floats) -> Floats:
     """Return f at each offset."""
-    return copula._logcdf(*_corner(log_u, offset))
+    return copula._quadrant(*_corner(log_u, offset), upper_u=False, upper_v=False, log=True)
 
 
-def noise(copula: Copula, log_value: Floats) -> Floats:
+def noise(copula: CopulaProtocol, log_value: Floats) -> Floats:
     """Return the least difference between two values of f that is not rounding."""
-    source = copula._origin()
-    if source == Origin.SUBTRACTED:
+    source = copula._reliability()
+    if source == Reliability.SUBTRACTED:
         return 1e-15 * np.exp(-log_value)
-    return np.maximum(2e-14 * np.abs(log_value), 2e-14 if source == Origin.FAMILY else 1e-12)
+    return np.maximum(2e-14 * np.abs(log_value), 2e-14 if source == Reliability.FAMILY else 1e-12)
 
 
-def _lean(copula: Copula, log_u: Floats, offset: Floats) -> Floats:
+def _lean(copula: CopulaProtocol, log_u: Floats, offset: Floats) -> Floats:
     """Return log(x dC/dx) - log(y dC/dy), which has the sign of the slope of f."""
     x, y = _corner(log_u, offset)
-    along_x = copula._transposed()._log_conditionals(y, x)[0]
-    return 2 * offset + (along_x - copula._log_conditionals(x, y)[0])
+    along_x = copula._transposed()._conditionals(y, x, log=True)[0]
+    return 2 * offset + (along_x - copula._conditionals(x, y, log=True)[0])
 
 
-def _survey(copula: Copula, log_u: Floats) -> tuple[Floats, Floats]:
+def _survey(copula: CopulaProtocol, log_u: Floats) -> tuple[Floats, Floats]:
     """Return sorted offsets and the values of f there, one level a row."""
     level = log_u[:, None]
     offsets = -level * _GRID
     values = log_probability(copula, level, offsets)
-    count = _CELLS // 4 if copula._origin() == Origin.TRACED else _CELLS
+    count = _CELLS // 4 if copula._reliability() == Reliability.TRACED else _CELLS
     for _ in range(_ROUNDS):
         room = values[:, 1:] + values[:, :-1] + np.diff(offsets)
         cells = np.argsort(-room, kind="stable")[:, :count]
@@ -89,13 +87,13 @@ def _peaks(offsets: Floats, values: Floats, slack: float) -> list[tuple[float, f
     return peaks
 
 
-def _bisect(copula: Copula, log_u: Floats, bracket: Floats, slack: Floats) -> Floats:
+def _bisect(copula: CopulaProtocol, log_u: Floats, bracket: Floats, slack: Floats) -> Floats:
     """Find where f stops rising and where it starts falling, and return a point between."""
     left, top, right = bracket
     low, high = np.stack([left, left]), np.stack([right, right])
     level_slope = 0.2 * slack * np.array([[1.0], [-1.0]])
     # Conditionals that are differences blur a kink, so such a copula is judged by its values.
-    by_values = copula._origin() >= Origin.DOUBLES
+    by_values = copula._reliability() >= Reliability.DOUBLES
     for _ in range(_BISECTIONS):
         middle, step = 0.5 * (low + high), 0.05 * (high - low) * by_values
         if by_values:
@@ -109,11 +107,11 @@ def _bisect(copula: Copula, log_u: Floats, bracket: Floats, slack: Floats) -> Fl
     return np.where(diagonal, 0.0, 0.5 * (low[0] + high[1]))
 
 
-def _locate(copula: Copula, log_u: Floats, bracket: Floats, slack: Floats) -> Floats:
+def _locate(copula: CopulaProtocol, log_u: Floats, bracket: Floats, slack: Floats) -> Floats:
     """Return the maximum in each bracket, whose rows are the left, top and right offsets."""
     top = bracket[1]
     found, unknown = top.copy(), top != 0
-    if copula._origin() < Origin.DOUBLES:
+    if copula._reliability() < Reliability.DOUBLES:
         # A top on the diagonal with no slope needs no search.
         lean = _lean(copula, log_u[~unknown], top[~unknown])
         unknown[~unknown] = ~(np.abs(lean) <= 0.2 * slack[~unknown])
@@ -127,7 +125,7 @@ def _locate(copula: Copula, log_u: Floats, bracket: Floats, slack: Floats) -> Fl
     return found
 
 
-def _search_chunk(copula: Copula, log_u: Floats) -> list[Floats]:
+def _search_chunk(copula: CopulaProtocol, log_u: Floats) -> list[Floats]:
     offsets, values = _survey(copula, log_u)
     maxima: list[Floats] = []
     rows, brackets = [], []
@@ -153,9 +151,9 @@ def _search_chunk(copula: Copula, log_u: Floats) -> list[Floats]:
     return maxima
 
 
-def search(copula: Copula, log_u: Floats) -> Floats:
+def search(copula: CopulaProtocol, log_u: Floats) -> Floats:
     """Return the offsets of the maxima for finite negative levels, a row each, padded with NaN."""
-    least = _LEAST_LEVEL.get(copula._origin(), 0.0)
+    least = _LEAST_LEVEL.get(copula._reliability(), 0.0)
     if least and (log_u < np.log(least)).any():
         raise ValueError(
             f"u must be at least {least} in this tail of a copula that computes in doubles only: "

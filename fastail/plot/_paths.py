@@ -49,7 +49,7 @@ def maximal_path(
     >>> copula = fastail.copulas.MarshallOlkin(0.3529, 0.75)
     >>> ax = fastail.plot.maximal_path(copula, rng=0, ax=Figure().subplots())
     """
-    from fastail._ingredients import check_copula
+    from fastail.copulas._protocol import check_copula
     from fastail.paths import maximal
 
     check_copula("copula", copula, scalar=True)

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from fastail._panels import Floats
-from fastail.copulas._point import Point
+from fastail._numerics import Floats
+from fastail.copulas._protocol import Point
 from fastail.risk._table import TailTable
 
 _TRUSTED = 1e-11
@@ -139,8 +139,7 @@ class Margin:
         # No result depends on a probability this small, and families need not reach it.
         near[near < -1500] = -np.inf
         tail = np.exp(near)
-        point = Point(tail, 1 - tail, near, np.log1p(-tail))
-        return Point(*(np.where(lower, a, b) for a, b in zip(point, point.flipped(), strict=True)))
+        return Point(tail, 1 - tail, near, np.log1p(-tail)).flipped_where(~lower)
 
     def quantile(self, u: Point) -> Floats:
         """Invert `level`."""

@@ -14,10 +14,9 @@ from fastail._conventions import (
     one_of,
     to_exact,
 )
-from fastail._ingredients import as_distribution, check_copula
+from fastail._margins import as_distribution
 from fastail.copulas import Copula
-from fastail.copulas._origin import Origin
-from fastail.copulas._point import Point
+from fastail.copulas._protocol import Point, Reliability, check_copula
 from fastail.risk._margin import Margin
 from fastail.risk._sum import Sum
 
@@ -97,7 +96,7 @@ def _measures(total: Sum, shift: float, p: float, q: float) -> tuple[SumMeasures
 def _noise(copula: Copula, x: Margin, y: Margin, p: float, q: float) -> float:
     """Estimate the relative error of the integrands, which no quadrature can improve on."""
     errors = [x.error(p, q), y.error(p, q)]
-    if copula._origin() >= Origin.DOUBLES:
+    if copula._reliability() >= Reliability.DOUBLES:
         errors.append(_ABSOLUTE / min(p, q))
         # Such a cdf knows nothing of the last 1e-15, which may hold much of a moment.
         for margin in (x, y):
@@ -166,7 +165,7 @@ def sum_measures(
     families = _Family("margin_x", margin_x), _Family("margin_y", margin_y)
     shape = np.broadcast_shapes(copula.shape, levels.shape, *(f.shape for f in families))
     pairs = np.broadcast_to(pairs, (*shape, 2))
-    copulas = copula._flattened(shape)
+    copulas = copula._flattened(shape)._with_slack(0.0)
     result, worst = np.full((*shape, 3), np.nan), 0.0
     with np.errstate(all="ignore"):
         for number, index in enumerate(np.ndindex(shape)):

@@ -9,14 +9,11 @@ the first integrand and a kink in the second, which the adaptive panels find.
 """
 
 import numpy as np
-from scipy import optimize
 
-from fastail import _panels
-from fastail._panels import Floats, Indices, Integral, Integrand
-from fastail.copulas import Copula
-from fastail.copulas._point import Point
+from fastail._numerics import Floats, Indices, Integral, Integrand, integrate, scalar_root
+from fastail.copulas._protocol import ROUGH, CopulaProtocol, Point
 from fastail.risk._margin import Margin
-from fastail.risk._turns import turning_points
+from fastail.risk._turning_points import turning_points
 
 # A tail whose index is this close to the order of a moment counts as having no such moment.
 _CRITICAL = 1e-9
@@ -39,7 +36,7 @@ def _remainder(integrand: Integrand, end: Floats, direction: Floats) -> Integral
 class Sum:
     """The sum of two margins, scaled so that the wider has a headroom of about 1."""
 
-    def __init__(self, copula: Copula, x: Margin, y: Margin, tolerance: float) -> None:
+    def __init__(self, copula: CopulaProtocol, x: Margin, y: Margin, tolerance: float) -> None:
         self.copula, self.x, self.y, self.tolerance = copula, x, y, tolerance
         self._may_cancel = any(max(a.upper_index, b.lower_index) < 2.5 for a, b in ((x, y), (y, x)))
         self._turns = turning_points(copula, x, y)
@@ -54,12 +51,11 @@ class Sum:
     def _tail_ratio(self, z: float, upper: bool, target: float) -> Integral:
         """Return P(Z > z), or P(Z <= z), over `target`."""
         x, y, log_target = self.x, self.y, np.log(target)
-        copula = self.copula
-        conditionals = copula._rough_conditionals if target > 5e-4 else copula._log_conditionals
+        copula = self.copula._with_slack(ROUGH if target > 5e-4 else 0.0)
 
         def integrand(logit: Floats, _: Indices) -> Floats:
             v = Point.from_logit(logit)
-            given = conditionals(x.level(z - y.quantile(v)), v)[int(upper)]
+            given = copula._conditionals(x.level(z - y.quantile(v)), v, log=True)[int(upper)]
             return np.exp(given + v.log_p + v.log_q - log_target)
 
         reach = 32 - log_target
@@ -68,7 +64,7 @@ class Sum:
         edges = np.concatenate([marks, even, [-3, -1, 1, 3, reach]])
         edges = np.sort(np.clip(edges[~np.isnan(edges)], -reach, reach))
         goal = 0.1 * self.tolerance
-        return _panels.integrate(integrand, edges[None], rtol=goal, atol=goal, parts=8, limit=1000)
+        return integrate(integrand, edges[None], rtol=goal, atol=goal, parts=8, limit=1000)
 
     def _bracket(self, upper: bool, tail: float) -> tuple[float, float]:
         """Enclose the quantile by Fréchet's bounds, which hold for every copula.
@@ -99,7 +95,7 @@ class Sum:
             return 0.0 if abs(ratio - 1) < 1e-3 * self.tolerance else tried[z][0]
 
         scale = min(abs(low), abs(high)) or high - low
-        z = optimize.brentq(miss, *certain, xtol=1e-15 * scale + 1e-305, rtol=1e-14, maxiter=2000)
+        z = scalar_root(miss, certain[0], certain[1], atol=1e-15 * scale + 1e-305, rtol=1e-14)
         run, rise = min((abs(t - z), abs(log)) for t, (log, _) in tried.items() if abs(log) > 1e-6)
         return z, min(tried[z][1] * run / rise, abs(certain[1] - certain[0]))
 
@@ -128,9 +124,10 @@ class Sum:
             weight = log_factor[row] + np.log(scale * np.cosh(w))
             bound = np.minimum(a.log_q, b.log_q)
             live = bound + weight > floor
-            a, b = (point.map(lambda part: part[live]) for point in (a, b))
+            a, b = (point.take(live) for point in (a, b))
             u, v = (b, a) if swap else (a, b)
-            log = self.copula._with_slack(0.03 * atol * np.exp(-weight[live]))._logsf(u, v)
+            copula = self.copula._with_slack(0.03 * atol * np.exp(-weight[live]))
+            log = copula._quadrant(u, v, upper_u=True, upper_v=True, log=True)
             if self._may_cancel:
                 # A loss that offsets the other exactly leaves only the rounding of their tails.
                 offset = (np.maximum(a.q, b.q) > 0.999) & (log < bound[live] - 25)
@@ -156,7 +153,7 @@ class Sum:
             ]
         )
         edges = np.sort(np.clip(edges, low[:, None], high[:, None]))
-        body = _panels.integrate(integrand, edges, rtol=self.tolerance, atol=atol, parts=3)
+        body = integrate(integrand, edges, rtol=self.tolerance, atol=atol, parts=3)
         rest = _remainder(integrand, far, outward)
         return Integral(body.value + rest.value, body.error + rest.error)
 
@@ -182,5 +179,5 @@ class Sum:
             if np.isinf(rest.value[0]):
                 return rest
         edges = edges[None, : matters[-1] + 2 if matters.size else 2]
-        body = _panels.integrate(integrand, edges, rtol=10 * self.tolerance, atol=atol, limit=60)
+        body = integrate(integrand, edges, rtol=10 * self.tolerance, atol=atol, limit=60)
         return Integral(body.value + rest.value, body.error + rest.error + worst)

@@ -7,10 +7,9 @@ quadrature at every call. Their densities are nearly always exact and quick.
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial.chebyshev import chebint, chebval
 
-from fastail import _panels
-from fastail._panels import Floats
+from fastail._numerics import Floats, chebyshev
 
 _TOLERANCE = 1e-13
 # The index of a tail that is cut off, or that underflows before it settles into a power law.
@@ -43,8 +42,8 @@ class TailTable:
         self._edges, self._errors = np.append(low[keep], high[keep][-1]), error[keep]
         self.index, remainder = self._continuation(self._edges[-1])
         self._beyond = np.cumsum(np.append(mass[keep], remainder)[::-1])[::-1]
-        self._density = _panels.coefficients(values[keep]).T * (0.5 * np.diff(self._edges))
-        self._integral = -chebyshev.chebint(self._density, lbnd=1)
+        self._density = chebyshev.coefficients(values[keep]).T * (0.5 * np.diff(self._edges))
+        self._integral = -chebint(self._density, lbnd=1)
         self.mass = float(self._beyond[0])
         self.noise = float(self._errors.sum()) if len(low) < _MAX_PANELS / 2 else 0.0
 
@@ -116,10 +115,10 @@ class TailTable:
         low, high = edges[:-1], edges[1:]
         kept, count, parent = [], len(low), np.zeros(0)
         for depth in range(_MAX_DEPTH + 1):
-            w = _panels.nodes(low, high)
+            w = chebyshev.nodes(low, high)
             log_values = self._log_density(w)
             values = np.exp(log_values)
-            mass, error = _panels.estimate(values, low, high)
+            mass, error = chebyshev.estimate(values, low, high)
             span = np.ptp(log_values, axis=1)
             slope = 1 + np.fmin(span, 10) / (high - low)
             jitter = (np.abs(self.position(w)) / self._stretch(w) + w).max(axis=1)
@@ -138,7 +137,7 @@ class TailTable:
             if not bad.any():
                 break
             parent = (error / mass)[bad]
-            low, high = _panels.split(low[bad], high[bad], 2)
+            low, high = chebyshev.split(low[bad], high[bad], 2)
         parts = [np.concatenate(part) for part in zip(*kept, strict=True)]
         return [part[np.argsort(parts[0])] for part in parts]
 
@@ -147,7 +146,7 @@ class TailTable:
         return float(np.max(self._errors / np.maximum(self._beyond[:-1], probability)))
 
     def _mass_beyond(self, panel: np.ndarray, t: Floats) -> Floats:
-        within = chebyshev.chebval(t, self._integral[:, panel], tensor=False)
+        within = chebval(t, self._integral[:, panel], tensor=False)
         return self._beyond[panel + 1] + np.maximum(within, 0)
 
     def log_tail(self, x: Floats) -> Floats:
@@ -171,7 +170,7 @@ class TailTable:
         t = 2 * (logs[panel] - target) / (logs[panel] - logs[panel + 1]) - 1
         for _ in range(30):
             mass = self._mass_beyond(panel, t)
-            density = chebyshev.chebval(t, self._density[:, panel], tensor=False)
+            density = chebval(t, self._density[:, panel], tensor=False)
             miss = np.log(mass) - target
             # A long step must stop short of the panel's end, where the mass may vanish.
             limit = np.where(miss > 1e-3, t + 0.99 * (1 - t), 1)

@@ -94,6 +94,7 @@ CASES = {
     "copula_pdf": of_copula("pdf", "u=0.3 v=0.6"),
     "copula_conditional_cdf": of_copula("conditional_cdf", "u=0.3 v=0.6"),
     "copula_conditional_sf": of_copula("conditional_sf", "u=0.3 v=0.6"),
+    "copula_conditional_ppf": of_copula("conditional_ppf", "p=0.3 v=0.6"),
     "copula_tail_dependence": of_copula("tail_dependence", "t=0.875"),
     "copula_tail_indices": of_copula("tail_indices", options="--tail lower", tail="lower"),
     "copula_kendall_tau": of_copula("kendall_tau"),

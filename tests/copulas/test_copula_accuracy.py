@@ -56,7 +56,7 @@ def test_mixed_quadrant_and_conditional_given_u(name):
 
     rows = CASES["family"] == name
     copula, u, v = members(name, rows), CASES["u"][rows], CASES["v"][rows]
-    mixed = np.exp(copula._log_above_below(Point.of(u), Point.of(v)))
+    mixed = np.exp(copula._quadrant(Point.of(u), Point.of(v), True, False, log=True))
     assert relative_error(mixed, CASES["above_below"][rows]).max() < tolerance(name)
     given_u = copula._transposed().conditional_cdf(v, u)
     assert relative_error(given_u, CASES["given_u"][rows]).max() < tolerance(name)

@@ -169,7 +169,7 @@ def test_limits_that_are_approached_slowly():
 def test_double_double_functions():
     import mpmath
 
-    from fastail.copulas._arithmetic import Twofold
+    from fastail.copulas._formula.arithmetic import Twofold
 
     high = np.array([1e-200, 1e-9, 0.3, 0.51, 1.0, 1.49, 30.0, 690.0])
     x = high * (1 + 3e-17j)

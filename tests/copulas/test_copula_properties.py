@@ -86,7 +86,7 @@ def test_conditionals_on_an_edge_are_limits(copula):
     from fastail.copulas._point import Point
 
     u, near = Point.of(0.4), Point.from_logit([-1e14, 1e14])
-    limits = np.exp(copula._log_conditionals(u, near)[0])
+    limits = np.exp(copula._conditionals(u, near, log=True)[0])
     assert copula.conditional_cdf(0.4, [0, 1]) == pytest.approx(limits, abs=1e-9)
 
 

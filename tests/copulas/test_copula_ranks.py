@@ -126,5 +126,5 @@ def test_conditional_quantiles_bracket_their_level(copula):
     z = copula._conditional_ppf(w, v).logit
     step = 1e-11 * (1 + np.abs(z))
     for sign in (-1, 1):
-        below, above = copula._log_conditionals(Point.from_logit(z + sign * step), v)
+        below, above = copula._conditionals(Point.from_logit(z + sign * step), v, log=True)
         assert (sign * (below - above - w.logit) >= 0).all()

@@ -47,10 +47,12 @@ def test_edges_are_limits(parameters):
         for name in METHODS:
             function = getattr(copula, name)
             assert function(u, v) == pytest.approx(float(function(u, v, dps=15)), 1e-14)
-        log_pdf = np.clip([copula._logpdf(near[u], near[v]), copula.pdf(u, v, log=True)], -50, 50)
+        log_pdf = np.clip(
+            [copula._density(near[u], near[v], log=True), copula.pdf(u, v, log=True)], -50, 50
+        )
         assert log_pdf[0] == pytest.approx(log_pdf[1], abs=1e-6)
     for v in (0, 1):
-        limit = np.exp(copula._log_conditionals(near[0.3], near[v])[0])
+        limit = np.exp(copula._conditionals(near[0.3], near[v], log=True)[0])
         assert copula.conditional_cdf(0.3, v) == pytest.approx(limit)
 
 
@@ -69,7 +71,9 @@ def test_normal_members(rho, theta):
 def test_quadrants_add_up(copula, u, v):
     below, u, v = copula.cdf(u, v), Point.of(u), Point.of(v)
     assert max(u.p - v.q, 0) - 3e-15 <= below <= min(u.p, v.p)
-    assert below + np.exp(copula._log_above_below(u, v)) == pytest.approx(v.p, 1e-13)
+    assert below + np.exp(copula._quadrant(u, v, True, False, log=True)) == pytest.approx(
+        v.p, 1e-13
+    )
     assert below - copula.sf(u.p, v.p) == pytest.approx(u.p - v.q, abs=3e-15)
 
 

@@ -3,6 +3,7 @@
 from mpmath import inf, mpf
 
 from .elliptical import Normal, StudentT
+from .events import Event, NormalEvent
 from .families import (
     FGM,
     Clayton,
@@ -15,7 +16,7 @@ from .families import (
 )
 from .model import Comonotone, Independence, Mixture, Model, Point, Rotated
 
-__all__ = ["Mixture", "Model", "Point", "Rotated", "family"]
+__all__ = ["Event", "Mixture", "Model", "NormalEvent", "Point", "Rotated", "family"]
 
 # Each family, and its first parameter where it is countermonotone, independent and comonotone.
 _FAMILIES: dict[str, tuple[type[Model], tuple[object, object, object]]] = {

@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import mpmath
-from mpmath import mp, mpf
+from ..context import mp, mpf
+from ..roots import solve
 
 Sides = tuple[mpf, mpf]
+
+_DOUBLINGS = 80  # Of the bracket of a logit, beyond which a quantile is 0 or 1.
+_ORIGIN = 0.3183  # Bisection would never end at a jump whose coordinate is 0.
 
 
 class Point(NamedTuple):
@@ -17,16 +20,21 @@ class Point(NamedTuple):
 
     @classmethod
     def of(cls, p: mpf) -> "Point":
-        return cls(mpmath.mpmathify(p), mpmath.fsub(1, p, exact=p > 0.5))
+        return cls(mp.convert(p), mp.fsub(1, p, exact=p > 0.5))
 
     @classmethod
     def from_depth(cls, depth: mpf) -> "Point":
         """The point whose -log p is `depth`."""
         return cls(decay(depth), decayed(depth))
 
+    @classmethod
+    def from_logit(cls, z: mpf) -> "Point":
+        odds = mp.exp(z)
+        return cls(odds / (1 + odds), 1 / (1 + odds))
+
     @property
     def log(self) -> mpf:
-        return mpmath.log(self.p) if self.p <= self.q else mpmath.log1p(-self.q)
+        return mp.log(self.p) if self.p <= self.q else mp.log1p(-self.q)
 
     @property
     def on_edge(self) -> bool:
@@ -40,23 +48,31 @@ class Point(NamedTuple):
         if (self.p <= self.q) == (other.p <= other.q):
             return self.p - other.p if self.p <= self.q else other.q - self.q
         if self.p <= self.q:
-            return mpmath.fsum([self.p, other.q, -1])
+            return mp.fsum([self.p, other.q, -1])
         return -other.minus(self)
 
 
 def decay(z: mpf) -> mpf:
-    return mpmath.exp(-z)
+    return mp.exp(-z)
 
 
 def decayed(z: mpf) -> mpf:
     """1 - exp(-z)."""
-    return -mpmath.expm1(-z)
+    return -mp.expm1(-z)
 
 
 def snapped(first: mpf, second: mpf) -> mpf:
     """first - second, or 0 if that is only rounding."""
     gap = first - second
     return mpf(0) if abs(gap) < 256 * mp.eps * abs(first) else gap
+
+
+def _excess(sides: Sides, w: Point) -> mpf:
+    """The logit of a probability less that of w, or 0 if that is only rounding."""
+    first, second = sides[0] * w.q, sides[1] * w.p
+    if not (first and second):
+        return mp.inf if first or not second else -mp.inf
+    return mp.log(first / second) if snapped(first, second) else mpf(0)
 
 
 class Model:
@@ -82,6 +98,35 @@ class Model:
     def conditionals_before(self, u: Point, v: Point) -> Sides:
         """P(U < u | V = v) and its complement."""
         return self.conditionals(u, v)
+
+    def conditional_quantile(self, w: Point, v: Point) -> Point:
+        """The least u with P(U <= u | V = v) >= w."""
+        if w.p == 0:
+            return w
+        for u in self.transposed().kinks(v):
+            if (
+                _excess(self.conditionals(u, v), w)
+                >= 0
+                > _excess(self.conditionals_before(u, v), w)
+            ):
+                return u
+
+        def miss(x: mpf) -> tuple[mpf, mpf]:
+            u = Point.from_logit(x - _ORIGIN)
+            below, above = sides = self.conditionals(u, v)
+            excess = _excess(sides, w)
+            slope = self.pdf(u, v) * u.p * u.q / (below * above) if mp.isfinite(excess) else 0
+            # Where the cdf is flat at w, the quantile lies further left.
+            return (excess, slope) if slope and w.q else (mpf(1 if excess >= 0 else -1), mpf(0))
+
+        start = w.log - w.flipped().log if w.q else mpf(2 * mp.prec)
+        step = 1 if miss(start)[0] < 0 else -1
+        for _ in range(_DOUBLINGS if w.q or step < 0 else 0):
+            if (miss(start + step)[0] < 0) != (step > 0):
+                low, high = sorted((start, start + step))
+                return Point.from_logit(solve(miss, low, high, floor=mpf(1)) - _ORIGIN)
+            start, step = start + step, 2 * step
+        return Point.of(mpf(step > 0))
 
     def pdf(self, u: Point, v: Point) -> mpf:
         raise NotImplementedError
@@ -205,7 +250,7 @@ class Mixture(Model):
         self.weights = [weight for weight in weights if weight]
 
     def _average(self, terms: Sequence[mpf]) -> mpf:
-        return mpmath.fdot(self.weights, terms) / mpmath.fsum(self.weights)
+        return mp.fdot(self.weights, terms) / mp.fsum(self.weights)
 
     def _average_sides(self, sides: Sequence[Sides]) -> Sides:
         return self._average([x[0] for x in sides]), self._average([x[1] for x in sides])

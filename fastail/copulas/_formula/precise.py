@@ -11,9 +11,10 @@ from mpmath import mp, mpf
 from fastail.mp import PrecisionError, working
 from fastail.mp.copulas import Model, Point
 
-from . import _formula, _point
-from ._arithmetic import Arithmetic
-from ._tracing import Ball
+from .. import _point
+from . import evaluation
+from .arithmetic import Arithmetic
+from .tracing import Ball
 
 _MOST_BITS = 40_000
 _ZERO_BITS = 1200  # A result still lost in rounding this far below the smallest input counts as 0.
@@ -66,7 +67,7 @@ class FormulaModel(Model):
     """The twin of a scalar copula that is defined by `formula`."""
 
     def __init__(self, copula: Any, slack: float = 0.0) -> None:
-        if not _formula.is_traceable(copula):
+        if not evaluation.is_traceable(copula):
             raise ValueError(
                 f"{type(copula).__name__} computes in doubles only: for more digits, write its "
                 "formula in NumPy's arithmetic and elementary functions"
@@ -80,10 +81,10 @@ class FormulaModel(Model):
         def lift(copula: Any) -> list[Ball]:
             return [Ball(arithmetic, value) for value in copula._mp_parameters()]
 
-        return _formula.trace_closely(self.copula, operation, x, y, lift), arithmetic.doubt
+        return evaluation.trace_closely(self.copula, operation, x, y, lift), arithmetic.doubt
 
     def results(self, operation: str, u: Point, v: Point) -> list[mpf]:
-        """`_formula.trace`'s results to the working precision."""
+        """`evaluation.trace`'s results to the working precision."""
         if not (u.on_edge or v.on_edge):
             return self._inside(operation, u, v)
         # What is still changing this close to an edge is on its way to 0 or infinity.

@@ -1,6 +1,5 @@
 """Sums for a user's copula that only runs in doubles, so that mpmath cannot take over."""
 
-import copy
 from collections.abc import Callable
 
 import numpy as np
@@ -38,8 +37,11 @@ def best_effort(
 def _loosening(
     events: Events, compute: Callable[[Events, np.ndarray], np.ndarray], size: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    result, error, events = np.full(size, np.nan), np.zeros(size), copy.copy(events)
-    for events.leniency, expected in _TRIES:
+    result, error = np.full(size, np.nan), np.zeros(size)
+    for leniency, expected in _TRIES:
         if (missed := np.flatnonzero(np.isnan(result))).size:
-            result[missed], error[missed] = compute(events, missed), expected
+            result[missed], error[missed] = (
+                compute(events.with_leniency(leniency), missed),
+                expected,
+            )
     return result, error

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ._arithmetic import Arithmetic
+from .arithmetic import Arithmetic
 
 # The derivative of each function, from its argument x and its value y.
 _SLOPES: dict[str, Callable[[Any, Any], Any]] = {

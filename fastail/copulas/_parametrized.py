@@ -1,12 +1,12 @@
 """A copula's parameters: checked once, kept exactly, and broadcast."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Literal, Self, SupportsIndex
 
 import numpy as np
 
-from fastail._conventions import Domain, Numbers, check_choice, to_double
-from fastail._conventions.numbers import as_array
+from fastail._conventions import Domain, Numbers, to_double
+from fastail._parameters import checked, read_only
 
 
 class Parametrized:
@@ -25,7 +25,9 @@ class Parametrized:
             for name, domain in cls.parameters.items()
         }
 
-    def __init__(self, *values: Numbers, errors: str = "raise", **named: Numbers) -> None:
+    def __init__(
+        self, *values: Numbers, errors: Literal["raise", "nan"] = "raise", **named: Numbers
+    ) -> None:
         names = list(self.parameters)
         if len(values) > len(names) or set(named) != set(names[len(values) :]):
             listed = f"the parameters {', '.join(names)}" if names else "no parameters"
@@ -48,13 +50,35 @@ class Parametrized:
             raise ValueError(f"the parameters do not broadcast together: {listed}") from None
 
     def _store(self, values: Sequence[Any]) -> None:
-        self.__dict__["_exact"] = tuple(values)  # A subclass may be a frozen dataclass.
-        for name, value in zip(self.parameters, values, strict=True):
-            doubles = to_double(value)
-            if isinstance(doubles, np.ndarray):
-                doubles = doubles.view()
-                doubles.flags.writeable = False
-            self.__dict__[name] = doubles
+        state = self.__dict__  # A subclass may be a frozen dataclass.
+        state["_exact"] = exact = tuple(map(read_only, values))
+        for name, value in zip(self.parameters, exact, strict=True):
+            state[name] = read_only(to_double(value))
+
+    def _constructor_arguments(self) -> dict[str, Any]:
+        """The arguments of the package's `__init__` that would make this object, in order."""
+        return dict(zip(self.parameters, self._values(), strict=True))
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Pickle and copy as the constructor's arguments, and any attributes that a user added."""
+        kind = type(self)
+        if not kind.__init__.__module__.startswith("fastail."):
+            return super().__reduce_ex__(protocol)
+        arguments = self._constructor_arguments()
+        added = {
+            name: value
+            for name, value in self.__dict__.items()
+            if name not in arguments and not (name.startswith("_") and hasattr(kind, name))
+        }
+        return kind, tuple(arguments.values()), added or None
+
+    def __setstate__(self, state: Any) -> None:
+        attributes, slots = state if isinstance(state, tuple) else (state, {})
+        self.__dict__.update(attributes or {})
+        for name, value in slots.items():
+            object.__setattr__(self, name, value)
+        if self._exact:  # Arrays come back writable.
+            self._store(self._exact)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in ("parameters", "shape"):
@@ -73,12 +97,24 @@ class Parametrized:
             self._set_parameters(*(getattr(self, name) for name in self.parameters))
         return self._exact
 
+    def _with_attributes(self, **attributes: Any) -> Self:
+        """Return a shallow copy with these attributes changed."""
+        other = object.__new__(type(self))
+        other.__dict__.update(self.__dict__, **attributes)
+        return other
+
     def _with_values(self, values: Sequence[Any]) -> Self:
         """Return a copy with other `_values`, unchecked."""
-        other = object.__new__(type(self))
-        other.__dict__.update(self.__dict__)
+        other = self._with_attributes()
         other._store(values)
         return other
+
+    def _missing(self) -> np.ndarray:
+        """Where a parameter is NaN."""
+        missing = np.zeros(self.shape, bool)
+        for value in self._values():
+            missing |= value != value
+        return missing
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -90,9 +126,6 @@ class Parametrized:
         shape = self.shape
         return self._with_values([function(np.broadcast_to(x, shape)) for x in self._values()])
 
-    def _at(self, index: Any) -> Self:
-        return self._map_parameters(lambda array: array[index])
-
     def _flattened(self, shape: tuple[int, ...]) -> Self:
         """Return a copy to go with arrays of `shape` that have been ravelled. See `_take`."""
         if not self.shape:
@@ -101,7 +134,7 @@ class Parametrized:
 
     def _take(self, index: Any) -> Self:
         """Index parameters that are arrays, and leave a scalar copula as it is."""
-        return self._at(index) if self.shape else self
+        return self._map_parameters(lambda array: array[index]) if self.shape else self
 
     def _mp_parameters(self) -> list[Any]:
         from fastail.mp import to_mpf
@@ -111,19 +144,3 @@ class Parametrized:
     def __repr__(self) -> str:
         shown = (f"{name}={getattr(self, name)!r}" for name in self.parameters)
         return f"{type(self).__name__}({', '.join(shown)})"
-
-
-def checked(name: str, domain: Domain, value: Numbers, errors: str) -> Any:
-    """Return a parameter in a form to keep. Outside its domain it raises, or becomes NaN."""
-    if check_choice("errors", errors, ("raise", "nan")) == "nan":
-        array = as_array(name, value)
-        if array.dtype == object:
-            value = domain.read_exact(name, array, strict=False).numbers
-        else:
-            value = np.where(domain.holds(array.astype(float)), array, np.nan)
-    return domain.check(name, value)
-
-
-def plain(array: Any) -> Any:
-    """Return a float for one number, and otherwise the array."""
-    return float(array) if np.ndim(array) == 0 else array

@@ -1,11 +1,11 @@
-"""The kinds of number that a user's formula is run in. `_formula_mp` adds mpmath's."""
+"""The kinds of number that a user's formula is run in. `precise` adds mpmath's."""
 
 import operator
 from typing import Any
 
 import numpy as np
 
-from ._families import TWOFOLD
+from .._families import TWOFOLD
 
 
 class Arithmetic:

@@ -8,10 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fastail._panels import Floats
-from fastail.copulas import Copula
-from fastail.copulas._origin import Origin
-from fastail.copulas._point import Point
+from fastail._numerics import Floats, zoom_maximum
+from fastail.copulas._protocol import ROUGH, CopulaProtocol, Point, Reliability
 from fastail.risk._margin import Margin
 
 Curve = Callable[[Point], Point]
@@ -21,20 +19,20 @@ _GRID = np.linspace(-16, 16, 129)
 _KEPT = 3
 
 
-def _curves(copula: Copula) -> list[Curve]:
+def _curves(copula: CopulaProtocol) -> list[Curve]:
     """Return the antidiagonal and the copula's ridges.
 
     A user's copula need not name its ridges, so its median and the edges of its mass stand in.
     """
-    ridges = copula._transposed()._ridges
+    ridges, rough = copula._transposed()._ridges, copula._with_slack(ROUGH)
 
     def ridge(number: int) -> Curve:
         return lambda v: ridges(v)[number].map(lambda part: np.broadcast_to(part, v.p.shape))
 
     def quantile(share: float) -> Curve:
-        return lambda v: copula._conditional_ppf(Point.of(np.full(v.p.shape, share)), v)
+        return lambda v: rough._conditional_ppf(Point.of(np.full(v.p.shape, share)), v)
 
-    shares = [] if copula._origin() == Origin.FAMILY else [1e-4, 0.5, 1 - 1e-4]
+    shares = [] if copula._reliability() == Reliability.FAMILY else [1e-4, 0.5, 1 - 1e-4]
     count = len(ridges(Point.of(np.array([0.5]))))
     return [Point.flipped, *map(ridge, range(count)), *map(quantile, shares)]
 
@@ -53,13 +51,11 @@ def _turns(curve: Curve, x: Margin, y: Margin) -> Floats:
         return np.zeros((2, 0))
     turns = turns[np.argsort(values[turns + 1])]
     turns = np.union1d(turns[:_KEPT], turns[-_KEPT:])
-    logit, sign = _GRID[turns + 1], np.where(rise[turns] > 0, 1, -1)[:, None]
-    for width in 0.25 / 32.0 ** np.arange(5):
-        trial = logit[:, None] + width * np.linspace(-1, 1, 65)
-        logit = trial[np.arange(len(turns)), np.argmax(sign * losses(trial).sum(axis=0), axis=1)]
+    sign = np.where(rise[turns] > 0, 1, -1)[:, None]
+    logit, _ = zoom_maximum(lambda z: sign * losses(z).sum(axis=0), _GRID[turns + 1], 0.25, 65, 5)
     return losses(logit)
 
 
-def turning_points(copula: Copula, x: Margin, y: Margin) -> Floats:
+def turning_points(copula: CopulaProtocol, x: Margin, y: Margin) -> Floats:
     """Return the x and y of the turns along every curve, as two rows."""
     return np.hstack([_turns(curve, x, y) for curve in _curves(copula)])

@@ -1,58 +1,27 @@
 """Adaptive quadrature of many integrals at once, for integrands with kinks and jumps.
 
 SciPy's vectorized integrators use open rules, which miss a kink that lies between a panel's edge
-and its first node, and they share one subdivision among all integrals. Here each integral has its
-own panels, each panel has nodes on its edges, and the last Chebyshev coefficients of the
-interpolant estimate the error.
+and its first node, and they share one subdivision among all integrals. In `integrate` each integral
+has its own panels, each panel has nodes on its edges, and the last Chebyshev coefficients of the
+interpolant estimate the error. `integrate_shared` is for integrands that come all at once.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from fastail import _core
+
+from .arrays import Floats, Indices, Integral
+from .chebyshev import estimate, nodes, split
+
 Integrand = Callable[[Floats, Indices], Floats]
+Panels = Callable[[Floats, Floats], tuple[Floats, Floats]]
+"""From the panels' ends to the integrals and their errors, by panel and then by integral."""
 
-DEGREE = 16
-_NODES = chebyshev.chebpts2(DEGREE + 1)
-_TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, DEGREE))
-_MOMENTS = np.array([0.0 if k % 2 else 2 / (1 - k * k) for k in range(DEGREE + 1)])
-_WEIGHTS = _MOMENTS @ _TO_COEFFICIENTS
-
-
-class Integral(NamedTuple):
-    """Values of integrals, and estimates of their absolute errors."""
-
-    value: Floats
-    error: Floats
-
-
-def nodes(low: Floats, high: Floats) -> Floats:
-    """Return the Chebyshev points of each panel, one panel a row."""
-    return low[:, None] + (high - low)[:, None] * (0.5 + 0.5 * _NODES)
-
-
-def coefficients(values: Floats) -> Floats:
-    """Return the Chebyshev coefficients that interpolate each row of values at `nodes`."""
-    return np.einsum("pn,kn->pk", values, _TO_COEFFICIENTS)
-
-
-def estimate(values: Floats, low: Floats, high: Floats) -> Integral:
-    """Integrate each panel by the Clenshaw-Curtis rule, from its values at `nodes`."""
-    # einsum, unlike BLAS, rounds a row in the same way wherever the row stands.
-    last = np.einsum("pn,kn->pk", values, _TO_COEFFICIENTS[-3:])
-    half = 0.5 * (high - low)
-    return Integral(half * np.einsum("pn,n->p", values, _WEIGHTS), half * np.abs(last).sum(axis=1))
-
-
-def split(low: Floats, high: Floats, parts: int) -> tuple[Floats, Floats]:
-    """Cut each panel into equal parts."""
-    cuts = np.linspace(low, high, parts + 1, axis=1)
-    return cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
+_MOST_PANELS = 20_000
+_MOST_CELLS = 1 << 22  # panels times integrals held at once
 
 
 def integrate(
@@ -118,3 +87,48 @@ def integrate(
         high = np.concatenate([high[~cut], new_high])
         value = np.concatenate([value[~cut], new.value])
         error = np.concatenate([error[~cut], new.error])
+
+
+def integrate_shared(
+    panels: Panels, edges: np.ndarray, size: int, tolerance: float, log: bool = False
+) -> np.ndarray | None:
+    """Integrate `size` functions on the same panels, each to a relative `tolerance`.
+
+    The result is None if that was missed. With `log`, integrals and errors are logarithms.
+    A panel is kept or halved as soon as it is evaluated, against a rough value of each integral,
+    so that memory does not grow with the panels. The errors are checked again at the end.
+    """
+    add = np.logaddexp if log else np.add
+    zero = np.full(size, -np.inf if log else 0.0)
+
+    def allowed(total: np.ndarray, slack: float) -> np.ndarray:
+        if not log:
+            return slack * tolerance * np.maximum(total, 1e-300)
+        # The error of a logarithm is relative to its size.
+        return total + _core.vector_log(slack * tolerance * np.clip(-total / 20, 1, 1e300))
+
+    rough = zero
+    for _ in range(2):
+        left, right = edges[:-1], edges[1:]
+        total, error, count = zero, zero, 0
+        while left.size:
+            count += left.size
+            if count > _MOST_PANELS or not (left < right).all():
+                return None
+            halve, unsettled = np.zeros(left.size, bool), zero
+            step = max(1, _MOST_CELLS // size)
+            for part in (slice(i, i + step) for i in range(0, left.size, step)):
+                values, errors = panels(left[part], right[part])
+                if np.isnan(errors).any():
+                    return None
+                known = np.maximum(rough, add(add(total, unsettled), add.reduce(values)))
+                halve[part] = bad = (errors > allowed(known, 1)).any(axis=1)
+                total = add(total, add.reduce(values[~bad], initial=zero[0]))
+                error = np.maximum(error, errors[~bad].max(axis=0, initial=zero[0]))
+                unsettled = add(unsettled, add.reduce(values[bad], initial=zero[0]))
+            rough = add(total, unsettled)
+            middle = (left[halve] + right[halve]) / 2
+            left, right = np.append(left[halve], middle), np.append(middle, right[halve])
+        if (error <= allowed(total, 4)).all():
+            return total
+    return None

@@ -1,20 +1,8 @@
-"""Checks of the copulas and margins that models are built from."""
+"""SciPy's distributions as the margins of models."""
 
 from typing import Any
 
 import numpy as np
-
-from fastail.copulas import Copula
-
-
-def check_copula(name: str, copula: Any, *, scalar: bool = False) -> Copula:
-    """Return a copula, which must have scalar parameters if `scalar`."""
-    if not isinstance(copula, Copula):
-        got = f"the class {copula.__name__}" if isinstance(copula, type) else repr(copula)
-        raise TypeError(f"{name} must be a copula, such as Gumbel(2), got {got}")
-    if scalar and copula.shape:
-        raise ValueError(f"{name} must have scalar parameters, got shape {copula.shape}")
-    return copula
 
 
 class _ClassicNames:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ._point import Point
+from .._point import Point
 
 
 def quadrant_edges(log_value: Any, a: Point, b: Point) -> Any:

@@ -1,6 +1,6 @@
 """Every hook of a copula from a user's formula for its cdf.
 
-The formula is differentiated exactly and run with error bounds (see `_tracing`). Where doubles
+The formula is differentiated exactly and run with error bounds (see `tracing`). Where doubles
 cannot vouch for a result it is run again in double-doubles, and failing that in mpmath. A formula
 that cannot be traced is differenced instead, and is then good to an absolute error only.
 """
@@ -14,10 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from ._arithmetic import Arithmetic, Twofold
-from ._edges import conditional_edges, quadrant_edges
-from ._point import Point, complementary
-from ._tracing import Ball, slope_of, variable
+from .._point import Point, complementary
+from .arithmetic import Arithmetic, Twofold
+from .edges import conditional_edges, quadrant_edges
+from .tracing import Ball, slope_of, variable
 
 Formula = Callable[[Any, Any], Any]
 
@@ -61,7 +61,7 @@ def trace(
 
 def is_traceable(copula: Any) -> bool:
     """Whether the formula keeps to operations that stand-ins have."""
-    if "_traceable" not in copula.__dict__:
+    if copula._traceable is None:
         probe = Ball(Arithmetic(), np.array([0.375, 0.75]).reshape(2, *[1] * len(copula.shape)))
         try:
             with np.errstate(all="ignore"):
@@ -146,7 +146,7 @@ def _logarithms(copula: Any, operation: str, u: Point, v: Point) -> list[Any]:
             break
         points = Point(*(x[left] for x in u)), Point(*(x[left] for x in v))
         if arithmetic is None:
-            from ._formula_mp import log_results
+            from .precise import log_results
 
             logs[:, left] = log_results(flat._take(left), operation, *points, _DIGITS, slack[left])
             break
@@ -174,11 +174,7 @@ def log_conditionals(copula: Any, u: Point, v: Point) -> tuple[Any, Any]:
 
 def _differenced(copula: Any, operation: str, u: np.ndarray, v: np.ndarray) -> list[Any]:
     """`trace` on plain arrays. A subclass's own public method is used if it has one."""
-    from ._base import Copula
-
-    def own(name: str) -> Any:
-        overridden = getattr(type(copula), name) is not getattr(Copula, name)
-        return getattr(copula, name) if overridden else None
+    own = copula._overridden
 
     def inside(x: np.ndarray) -> np.ndarray:
         return np.clip(np.nan_to_num(x, nan=0.5), 5e-324, 1 - 2.0**-53)

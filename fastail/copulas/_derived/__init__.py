@@ -1,0 +1,6 @@
+"""Copulas that are made of others."""
+
+from .mixture import Mixture
+from .rotated import Rotated
+
+__all__ = ["Mixture", "Rotated"]

@@ -1,0 +1,5 @@
+"""Everything about users' formulas."""
+
+from .hooks import FromFormula
+
+__all__ = ["FromFormula"]
