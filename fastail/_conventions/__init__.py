@@ -4,6 +4,7 @@ A public function declares its arguments and kernels as a `Function` or `LevelFu
 forwards its options. docs/conventions.md describes the result from the user's side.
 """
 
+from .arrays import Numbers, Result, as_array
 from .domains import (
     CORRELATION,
     COUNT,
@@ -16,11 +17,24 @@ from .domains import (
     REAL,
     Domain,
 )
-from .errors import DomainError, PrecisionWarning, check_choice, check_tail, one_of
+from .errors import (
+    DomainError,
+    Errors,
+    PrecisionWarning,
+    Tail,
+    check_choice,
+    check_count,
+    check_tail,
+    one_of,
+    show,
+    warn_precision,
+)
 from .function import Function
-from .kernels import Kernel, flat
+from .kernels import Arrays, Kernel, flat, run_where
+from .labels import NO_LABELS, Labels, align
 from .levels import ROUNDED_TO_ONE, LevelFunction
-from .numbers import Numbers, Result, to_double, to_exact
+from .numbers import one_minus, portable, to_double, to_exact
+from .state import isolated
 from .threads import run_tasks, worker_count
 
 __all__ = [
@@ -29,25 +43,39 @@ __all__ = [
     "FINITE",
     "LOG_PROBABILITY",
     "NON_NEGATIVE",
+    "NO_LABELS",
     "POSITIVE",
     "POSITIVE_COUNT",
     "PROBABILITY",
     "REAL",
     "ROUNDED_TO_ONE",
+    "Arrays",
     "Domain",
     "DomainError",
+    "Errors",
     "Function",
     "Kernel",
+    "Labels",
     "LevelFunction",
     "Numbers",
     "PrecisionWarning",
     "Result",
+    "Tail",
+    "align",
+    "as_array",
     "check_choice",
+    "check_count",
     "check_tail",
     "flat",
+    "isolated",
+    "one_minus",
     "one_of",
+    "portable",
     "run_tasks",
+    "run_where",
+    "show",
     "to_double",
     "to_exact",
+    "warn_precision",
     "worker_count",
 ]

@@ -6,7 +6,7 @@ from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from libc.math cimport floor
 from libc.string cimport memcmp
 
-from fastail._core cimport MAX_ARITY, find_kernel, kernel
+from fastail._core cimport MAX_ARITY, find_kernel, is_default_mode, kernel
 
 cnp.import_array()
 
@@ -160,12 +160,30 @@ def run_checked(str name, list arrays, cnp.ndarray out, tuple limits):
     return inside
 
 
+def foreign_items(items):
+    """The items of nested lists and tuples that are arrays or columns, but not plain NumPy's."""
+    cdef list found = []
+    plain = float
+    for item in items:
+        if type(item) is plain:
+            continue
+        if isinstance(item, (list, tuple)):
+            found += foreign_items(item)
+        elif cnp.PyArray_CheckExact(item) or isinstance(item, cnp.generic):
+            plain = type(item)
+        elif hasattr(item, "__array__") or hasattr(item, "as_py"):
+            found.append(item)
+        else:
+            plain = type(item)
+    return found
+
+
 def classify(tuple values, tuple limits, Py_ssize_t most):
     """Tell whether a call can go straight to its kernel.
 
-    It can if every value lies within its (low, high, integer) limits and is a float, a small int
-    or a float64 array, and the arrays broadcast to at most `most` points. Returns 1 if so
-    and all are scalars, 2 if so and some are arrays, and 0 otherwise.
+    It can, in the default floating-point mode, if every value lies within its (low, high, integer)
+    limits and is a float, a small int or a float64 array, and the arrays broadcast to at most
+    `most` points. Returns 1 if so and all are scalars, 2 if so and some are arrays, and else 0.
     """
     cdef Py_ssize_t i
     cdef double x, low, high, points = 1
@@ -175,6 +193,8 @@ def classify(tuple values, tuple limits, Py_ssize_t most):
     cdef cnp.ndarray array, first = None
     if len(values) != len(limits):
         raise TypeError(f"expected {len(limits)} values, got {len(values)}")
+    if not is_default_mode():
+        return GENERAL
     for i in range(len(values)):
         value, limit = values[i], limits[i]
         low, high = limit[0], limit[1]

@@ -5,8 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .arrays import Numbers, as_array
 from .errors import DomainError
-from .numbers import Numbers, as_array, split_array
+from .numbers import split_array
+from .state import isolated
 
 
 class Exact(NamedTuple):
@@ -91,11 +93,12 @@ class Domain:
         offsets[(nearest < self.least) | (nearest > self.greatest)] = math.nan
         return Exact(numbers, np.clip(nearest, self.least, self.greatest, out=nearest), offsets)
 
+    @isolated
     def check(self, name: str, value: Numbers) -> Any:
         """Return `value` in a form to keep, or raise DomainError. NaN passes.
 
         The form is a float or a new float64 array, unless a number is no double: then it is that
-        exact number, or an object array.
+        exact number, or an object array. Arrays are read-only.
         """
         if type(value) is float and not self.integer and self.least <= value <= self.greatest:
             return value
@@ -108,8 +111,10 @@ class Domain:
             outside = ~self.holds(kept) & ~np.isnan(kept)
             if outside.any():
                 raise self.error(name, array, outside)
+        kept.flags.writeable = False
         return kept.item() if kept.ndim == 0 else kept
 
+    @isolated
     def scalar(self, name: str, value: Numbers) -> Any:
         """Return one number that is not NaN as a float, or as an int for an integer domain."""
         kept = self.check(name, value)

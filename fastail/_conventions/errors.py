@@ -4,7 +4,10 @@ import sys
 import warnings
 from collections.abc import Sequence
 from types import FrameType
-from typing import Any
+from typing import Any, Literal, TypeAlias
+
+Errors: TypeAlias = Literal["raise", "nan"]
+Tail: TypeAlias = Literal["upper", "lower"]
 
 _LONGEST_VALUE = 80
 
@@ -38,7 +41,7 @@ class DomainError(ValueError):
         self.requirement = requirement
         self.value = value
         self.index = tuple(int(i) for i in index)
-        self._place = ""  # What a container adds to the index, such as a pandas label.
+        self.place = ""  # What a container adds to the index, such as a pandas label.
         super().__init__(str(self))
 
     def __str__(self) -> str:
@@ -47,7 +50,7 @@ class DomainError(ValueError):
         message = f"{self.argument} {self.requirement}, got {show(self.value)}"
         if self.index:
             message += f" at index {self.index[0] if len(self.index) == 1 else self.index}"
-        return message + self._place
+        return message + self.place
 
 
 class PrecisionWarning(UserWarning):

@@ -1,23 +1,20 @@
 """Evaluating a Function over arrays: broadcasting, checks, `out=`, chunks and threads."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ._scan import all_within, repeats, run_checked, within
+from .arrays import Numbers, as_array
 from .chunks import Box, Chunks, compact, cut, first_index
+from .definition import Call
 from .domains import Domain, Exact
 from .errors import DomainError, warn_precision
+from .exact import fill_precise, refine
 from .kernels import Arrays, blank, run_where
-from .numbers import Numbers, as_array
 from .threads import run_tasks, worker_count
-
-if TYPE_CHECKING:
-    from .function import Function
 
 _NANOSECONDS_PER_THREAD = 5e5  # Starting and joining a thread takes about a fifth of this.
 _LONG_COLUMN = 64
@@ -27,23 +24,16 @@ _OVERLAP_EFFORT: Any = 1000  # The candidates that NumPy may try before it gives
 _FLOAT64 = np.dtype(float)
 
 
-class Evaluation(NamedTuple):
-    """A Function with its options. Called on plain numbers and arrays, it returns its outputs."""
+def evaluate(call: Call, values: Sequence[Numbers], out: Any = None) -> list[Any]:
+    """Return the outputs as plain numbers or arrays."""
+    return _Run(call, values, out).results()
 
-    function: Function
-    log: bool
-    dps: int | None
-    workers: int | None
-    strict: bool
 
-    def __call__(self, values: Sequence[Numbers], out: Any = None) -> list[Any]:
-        return _Run(self, values, out).results()
-
-    def check(self, position: int, value: Numbers) -> None:
-        """Raise now what one argument would raise in a lazy computation."""
-        if self.strict:
-            function = self.function
-            Operand(function.names[position], function.domains[position], value, True).check()
+def check_argument(call: Call, position: int, value: Numbers) -> None:
+    """Raise now what one argument would raise in a lazy computation."""
+    if call.strict:
+        function = call.function
+        Operand(function.names[position], function.domains[position], value, True).check()
 
 
 class Operand:
@@ -61,7 +51,7 @@ class Operand:
             array = compact(array, 0)
             exact = domain.read_exact(name, array, strict)
             if domain.caution:
-                at_end = array[exact.nearest == domain.high]
+                at_end = array[(exact.nearest == domain.high) & (exact.offsets == 0)]
                 self.cautioned = any(isinstance(x, float | np.floating) for x in at_end)
             self.exact = exact if exact.offsets.any() else None
             array = exact.nearest
@@ -122,16 +112,16 @@ class _OutsideDomain(Exception):
 class _Run:
     """The state of one call."""
 
-    def __init__(self, evaluation: Evaluation, values: Sequence[Numbers], out: Any) -> None:
-        self.options = evaluation
-        self.function = function = evaluation.function
-        self.kernel = function.log_kernel if evaluation.log else function.kernel
+    def __init__(self, call: Call, values: Sequence[Numbers], out: Any) -> None:
+        self.options = call
+        self.function = function = call.function
+        self.kernel = function.log_kernel if call.log else function.kernel
         self.operands = [
-            Operand(name, domain, value, evaluation.strict)
+            Operand(name, domain, value, call.strict)
             for name, domain, value in zip(function.names, function.domains, values, strict=True)
         ]
         self.shape = self._broadcast_shape()
-        self.dtype = _FLOAT64 if evaluation.dps is None else np.dtype(object)
+        self.dtype = _FLOAT64 if call.dps is None else np.dtype(object)
         self.given = None if out is None else self._check_out(out)
         if self.given:
             self.shape = self.given[0].shape
@@ -141,7 +131,7 @@ class _Run:
             for operand in self.operands:
                 operand.unmesh()
         self.inexact = any([operand.exact for operand in self.operands])
-        self.explained = evaluation.strict and function.explain is not None
+        self.explained = call.strict and function.explain is not None
         self.aliased: list[int] = []
         self.outs: Arrays = []
 
@@ -241,18 +231,18 @@ class _Run:
             if operand.cautioned:
                 warn_precision(operand.domain.caution)
 
-    def _for_each_box(self, evaluate: Callable[[Box], None]) -> None:
+    def _for_each_box(self, fill: Callable[[Box], None]) -> None:
         function, size = self.function, self.outs[0].size
         if size <= function.chunk:
             if size:
-                evaluate(())
+                fill(())
             return
         worth = int(size * function.cost / _NANOSECONDS_PER_THREAD)
         serial = worth < 2 or self.options.dps is not None
         workers = 1 if serial else min(worker_count(self.options.workers), worth)
         by_column = self.outs[0].flags.fnc and not self.explained  # Errors come in C order.
         chunks = Chunks(self.outs[0].shape, function.chunk, by_column)
-        run_tasks(lambda number: evaluate(chunks[number]), chunks.count, workers)
+        run_tasks(lambda number: fill(chunks[number]), chunks.count, workers)
 
     def _read_box(self, box: Box) -> list[np.ndarray]:
         """Return the float64 inputs of a box."""
@@ -299,15 +289,11 @@ class _Run:
         parts, outs = self._read_box(box), [out[box] for out in self.outs]
         valid = self._run_kernel(parts, outs)
         if self.inexact:
-            from .exact import refine
-
-            refine(self.options, self.kernel, parts, self._exact_box(box), valid, outs)
+            refine(self.options, self.kernel, parts, self._exact_box(box), valid, outs, evaluate)
         if self.explained and not within(outs[0], -math.inf, math.inf):
             self._explain(np.isnan(outs[0]), valid, box)
 
     def _precise_box(self, box: Box) -> None:
-        from .exact import fill_precise
-
         parts, outs = self._read_box(box), [out[box] for out in self.outs]
         valid = self._valid(parts)
         fill_precise(self.options, parts, self._exact_box(box), valid, outs)

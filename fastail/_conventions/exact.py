@@ -1,21 +1,17 @@
 """The points that doubles cannot serve: `dps=`, and inputs that lie between two doubles."""
 
-from __future__ import annotations
-
 import functools
 import importlib
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from .definition import Call
 from .domains import Exact
 from .errors import show
 from .kernels import Arrays, Kernel, run_where
-from .numbers import one_minus
-
-if TYPE_CHECKING:
-    from .evaluation import Evaluation
+from .numbers import nearest_double, one_minus
 
 _DOUBLE_DIGITS = 20
 # A step of one double may change the value by _SLOPE, whose square is below rounding, and bend it
@@ -25,14 +21,14 @@ _BEND = 2e-15
 
 
 def fill_precise(
-    options: Evaluation,
+    options: Call,
     parts: Arrays,
     exacts: Sequence[Exact | None],
     valid: np.ndarray | None,
     outs: Arrays,
 ) -> None:
     """Fill object arrays with mpf values that are right to `options.dps` digits."""
-    import mpmath
+    from fastail import mp
 
     if options.function.precise is None:
         raise ValueError("dps= is not available for this function")
@@ -43,18 +39,19 @@ def fill_precise(
     marked = np.broadcast_to(True if valid is None else valid, shape)
     for index in np.ndindex(shape):
         point = [array.item(index) for array in numbers]
-        results = evaluate(point) if marked[index] else [mpmath.mpf("nan")] * len(outs)
+        results = evaluate(point) if marked[index] else [mp.export(mp.mp.nan)] * len(outs)
         for out, result in zip(outs, results, strict=True):
             out[index] = result
 
 
 def refine(
-    options: Evaluation,
+    options: Call,
     kernel: Kernel,
     parts: Arrays,
     exacts: Sequence[Exact | None],
     valid: np.ndarray | None,
     outs: Arrays,
+    evaluate: Callable[[Call, list[Any]], list[Any]],
 ) -> None:
     """Correct `outs`, the results at the nearest doubles, where an input is not a double."""
     function, shape = options.function, outs[0].shape
@@ -85,7 +82,7 @@ def refine(
                 *first, last = (array[near_one] for array in numbers)
                 rest = np.array([one_minus(x) for x in last], object)
                 mirrored = options._replace(function=function.complement, workers=1, strict=False)
-                results[:, near_one] = mirrored([*first, rest])
+                results[:, near_one] = evaluate(mirrored, [*first, rest])
                 settled |= near_one
         once = functools.cache(lambda *point: _nearest_doubles(options, list(point)))
         for i in np.flatnonzero(~settled):
@@ -95,7 +92,7 @@ def refine(
 
 
 def _interpolate(
-    options: Evaluation,
+    options: Call,
     kernel: Kernel,
     inputs: list[np.ndarray],
     offsets: Sequence[np.ndarray | None],
@@ -106,33 +103,32 @@ def _interpolate(
     correction = np.zeros_like(results)
     size = np.abs(results)
     most_bend = _BEND * size + 4 * options.function.noise
-    with np.errstate(all="ignore"):
-        for position, offset in enumerate(offsets):
-            if offset is None:
-                continue
-            centre, domain = inputs[position], options.function.domains[position]
-            moved = offset != 0
-            below, above = np.empty_like(results), np.empty_like(results)
-            for sign, values in ((-1, below), (1, above)):
-                neighbour = centre + sign * np.spacing(np.abs(centre))
-                shifted = [*inputs[:position], neighbour, *inputs[position + 1 :]]
-                run_where(kernel, shifted, list(values), moved & domain.holds(neighbour))
-            slope = (above - below) / 2
-            bend = (above - results) + (below - results)
-            straight = (np.abs(slope) <= _SLOPE * size) & (np.abs(bend) <= most_bend)
-            settled &= ~moved | (straight.all(axis=0) & ~np.isnan(offset))
-            correction += np.where(moved, slope * offset, 0.0)
-        results += correction
+    for position, offset in enumerate(offsets):
+        if offset is None:
+            continue
+        centre, domain = inputs[position], options.function.domains[position]
+        moved = offset != 0
+        below, above = np.empty_like(results), np.empty_like(results)
+        for sign, values in ((-1, below), (1, above)):
+            neighbour = centre + sign * np.spacing(np.abs(centre))
+            shifted = [*inputs[:position], neighbour, *inputs[position + 1 :]]
+            run_where(kernel, shifted, list(values), moved & domain.holds(neighbour))
+        slope = (above - below) / 2
+        bend = (above - results) + (below - results)
+        straight = (np.abs(slope) <= _SLOPE * size) & (np.abs(bend) <= most_bend)
+        settled &= ~moved | (straight.all(axis=0) & ~np.isnan(offset))
+        correction += np.where(moved, slope * offset, 0.0)
+    results += correction
     return settled
 
 
-def _nearest_doubles(options: Evaluation, point: list[Any]) -> list[float]:
+def _nearest_doubles(options: Call, point: list[Any]) -> list[float]:
     function = options.function
     if function.precise is None:
         named = zip(function.names, point, strict=True)
         listed = ", ".join(f"{name} = {show(x)}" for name, x in named if not isinstance(x, float))
         raise ValueError(f"this function computes in doubles, which cannot resolve {listed}")
-    return [float(result) for result in _point_function(options, _DOUBLE_DIGITS)(point)]
+    return [nearest_double(result) for result in _point_function(options, _DOUBLE_DIGITS)(point)]
 
 
 def _numbers(parts: Arrays, exacts: Sequence[Exact | None], shape: tuple[int, ...]) -> Arrays:
@@ -142,7 +138,7 @@ def _numbers(parts: Arrays, exacts: Sequence[Exact | None], shape: tuple[int, ..
     ]
 
 
-def _point_function(options: Evaluation, dps: int) -> Callable[[list[Any]], Sequence[Any]]:
+def _point_function(options: Call, dps: int) -> Callable[[list[Any]], Sequence[Any]]:
     """Return the function from one point's exact numbers to its outputs as mpf."""
     from fastail import mp
 

@@ -39,11 +39,7 @@ class _Ufunc(Kernel):
         return _Ufunc, (self._ufunc,)
 
     def run(self, inputs: Arrays, outs: Arrays) -> None:
-        if self.takes_anything:
-            self._ufunc(*inputs, *outs)
-            return
-        with np.errstate(all="ignore"):
-            self._ufunc(*inputs, *outs)
+        self._ufunc(*inputs, *outs)
 
 
 class _Several(Kernel):
@@ -70,8 +66,7 @@ class _Callable(Kernel):
 
     def run(self, inputs: Arrays, outs: Arrays) -> None:
         # NumPy's exp and log round differently for some strides.
-        with np.errstate(all="ignore"):
-            results = self._function(*map(np.ascontiguousarray, inputs))
+        results = self._function(*map(np.ascontiguousarray, inputs))
         for out, result in zip(outs, results if len(outs) > 1 else [results], strict=True):
             out[...] = result
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import _core
+from .arrays import Numbers, Result
 from .domains import LOG_PROBABILITY, PROBABILITY, REAL, Domain
 from .errors import check_tail, one_of
 from .function import Function
 from .kernels import Arrays, Kernel, as_kernel
-from .numbers import Numbers, Result
 
 ROUNDED_TO_ONE = (
     "t is exactly 1.0, as is every float within 5e-17 of it, so the result is the limit; "

@@ -2,23 +2,20 @@
 
 import math
 import sys
-from decimal import Context, Decimal, InvalidOperation
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
+from .arrays import Numbers, as_array, is_a
 from .errors import DomainError
+from .state import DECIMALS, isolated
 
-Numbers: TypeAlias = Any
-"""A float, int, str, Decimal, Fraction or mpf, or an array or labelled container of them."""
-Result: TypeAlias = Any
-"""A float, an mpf, an array or a container, according to the input."""
-
-_STRICT = Context(traps=[InvalidOperation])
 _LEAST_OFFSET = 1e-300
 
 
+@isolated
 def to_exact(number: Any) -> Any:
     """Return one number as a float if it is a double, else as a Decimal, Fraction or mpf.
 
@@ -34,7 +31,7 @@ def split(number: Any) -> tuple[Any, float, float]:
     """
     exact = _parse(number)
     try:
-        nearest = float(exact)
+        nearest = nearest_double(exact)
     except OverflowError:
         nearest = math.inf if exact > 0 else -math.inf
     if isinstance(exact, float):
@@ -63,7 +60,7 @@ def _parse(number: Any) -> Any:
         number = number.decode("ascii", "replace")
     if isinstance(number, str):
         try:
-            number = Fraction(number) if "/" in number else Decimal(number, _STRICT)
+            number = Fraction(number) if "/" in number else Decimal(number, DECIMALS)
         except (ArithmeticError, ValueError):
             raise ValueError(f"{number!r} is not a number") from None
     if isinstance(number, Decimal):
@@ -77,24 +74,47 @@ def _parse(number: Any) -> Any:
     if isinstance(number, np.floating):
         return Fraction(*number.as_integer_ratio()) if np.isfinite(number) else float(number)
     if hasattr(number, "_mpf_"):
-        return number if number._mpf_[1] else float(number)  # No mantissa: 0, NaN or infinite.
+        # One with no mantissa is 0, NaN or infinite.
+        return portable(number) if number._mpf_[1] else float(number)
     if is_null(number):
         return math.nan
+    if is_a(number, "pyarrow", "Scalar"):
+        return _parse(number.as_py())
     if isinstance(number, np.ndarray) and number.ndim == 0:
         return _parse(number[()])
     raise TypeError(f"expected a real number, got {type(number).__name__}")
 
 
 def _ratio(exact: Any) -> tuple[int, int]:
-    if isinstance(exact, Decimal | Fraction):
+    if isinstance(exact, float | Decimal | Fraction):
         return exact.as_integer_ratio()
     negative, mantissa, exponent, _ = exact._mpf_
     top = -int(mantissa) if negative else int(mantissa)
     return (top << exponent, 1) if exponent >= 0 else (top, 1 << -exponent)
 
 
+def nearest_double(exact: Any) -> float:
+    """Return `float(exact)`, but whatever way mpmath is set to round."""
+    if hasattr(exact, "_mpf_"):
+        from mpmath import libmp
+
+        return libmp.to_float(exact._mpf_, rnd=libmp.round_nearest)
+    return float(exact)
+
+
+def portable(value: Any) -> Any:
+    """Return a number or an array in which every mpf keeps its digits when it is pickled."""
+    if hasattr(value, "_mpf_"):
+        from fastail.mp import export
+
+        return export(value)
+    if type(value) is np.ndarray and value.dtype == object:
+        return np.frompyfunc(portable, 1, 1)(value)
+    return value
+
+
 def one_minus(exact: Any) -> Fraction:
-    """Return 1 - x exactly, for a Decimal, Fraction or mpf of moderate size."""
+    """Return 1 - x exactly, for a float, Decimal, Fraction or mpf of moderate size."""
     top, bottom = _ratio(exact)
     return Fraction(bottom - top, bottom)
 
@@ -106,25 +126,6 @@ def is_null(value: Any) -> bool:
         or value is getattr(sys.modules.get("pandas"), "NA", None)
         or value is getattr(sys.modules.get("numpy.ma"), "masked", None)
     )
-
-
-def as_array(name: str, value: Numbers) -> np.ndarray:
-    """Return an array that widens to float64, or an object array of numbers to read exactly."""
-    if type(value) is int:
-        return np.asarray(float(value)) if abs(value) <= 2**53 else np.asarray(value, object)
-    if hasattr(value, "filled") and isinstance(value, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(value), np.nan, as_array(name, value.data))
-    try:
-        array = np.asarray(value)
-    except ValueError as error:
-        raise ValueError(f"{name} must be a number or a regular array: {error}") from None
-    kind = array.dtype.kind
-    if kind in "fiub" and array.itemsize <= 8:
-        return array
-    if kind in "fOUST":
-        # From the original, because NumPy turns the floats of [0.1, "0.2"] into text.
-        return np.asarray(value, dtype=object)
-    raise TypeError(f"{name} must hold real numbers, got {array.dtype}")
 
 
 def split_array(

@@ -7,6 +7,7 @@ import threading
 from collections.abc import Callable
 
 from .errors import check_count
+from .state import isolated
 
 
 def worker_count(workers: int | None) -> int:
@@ -41,6 +42,7 @@ def run_tasks(task: Callable[[int], object], count: int, workers: int | None) ->
     stop = threading.Event()
     failures: dict[int, BaseException] = {}
 
+    @isolated
     def work() -> None:
         while not stop.is_set() and (i := next(tickets)) < count:
             try:

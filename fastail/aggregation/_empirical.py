@@ -10,7 +10,11 @@ from fastail._conventions import (
     Domain,
     Numbers,
     Result,
+    Tail,
+    align,
     check_tail,
+    isolated,
+    one_minus,
     one_of,
     to_double,
 )
@@ -27,11 +31,14 @@ class Estimate(NamedTuple):
     high: Result
 
 
+@isolated
 def tail_probability(t: Numbers | None, q: Numbers | None, tail: str) -> Floats:
     """Return the tail's own probability from either form of level."""
     name, level = one_of(t=t, q=q)
-    level = np.asarray(to_double(PROBABILITY.check(name, level)))
-    return 1 - level if (name, check_tail(tail)) == ("t", "upper") else level
+    level = PROBABILITY.check(name, level)
+    if (name, check_tail(tail)) == ("t", "upper"):
+        level = np.frompyfunc(lambda x: one_minus(x) if 0.5 < x <= 1 else 1 - float(x), 1, 1)(level)
+    return np.asarray(to_double(level))
 
 
 def _exceedances(x: Floats, periods: np.ndarray, size: np.ndarray) -> np.ndarray:
@@ -58,13 +65,14 @@ def estimate_rows(x: Floats, y: Floats, q: float, tail: str, confidence: float) 
     return Estimate(both / trials, low, high)
 
 
+@isolated
 def empirical_tail_dependence(
     x: Any,
     y: Any,
     t: Numbers | None = None,
     *,
     q: Numbers | None = None,
-    tail: str = "upper",
+    tail: Tail = "upper",
     confidence: float = 0.95,
 ) -> Estimate:
     """Estimate the probability that one variable is in a tail, given that the other is.
@@ -76,7 +84,8 @@ def empirical_tail_dependence(
     Parameters
     ----------
     x, y : array_like
-        Paired observations, matched by position. Pairs with a NaN or null are left out.
+        Paired observations, matched by label if both have labels, and else by position. Pairs
+        with a NaN, a null or a missing label are left out.
     t, q : array_like
         Exactly one of the quantile level and the tail's own probability.
     tail : {"upper", "lower"}
@@ -94,8 +103,10 @@ def empirical_tail_dependence(
     >>> fastail.aggregation.empirical_tail_dependence(x, y, 0.75)
     Estimate(value=0.5, low=0.0125791, high=0.9874209)
     """
+    labels, (t, q) = align({"t": t, "q": q})
     level = tail_probability(t, q, tail)
     confidence = _CONFIDENCE.scalar("confidence", confidence)
+    x, y = align({"x": x, "y": y}, last_axis="observations")[1]
     x, y = np.asarray(to_double(x, "x")), np.asarray(to_double(y, "y"))
     if x.ndim != 1 or x.shape != y.shape or not x.size:
         raise ValueError(
@@ -106,4 +117,4 @@ def empirical_tail_dependence(
         if not np.isnan(level[index]):
             estimate = estimate_rows(x[None], y[None], level.item(index), tail, confidence)
             result[(slice(None), *index)] = np.ravel(estimate)
-    return Estimate(*(result if level.shape else result.tolist()))
+    return Estimate(*map(labels.wrap, result if level.shape else result.tolist()))

@@ -7,9 +7,9 @@ before r is negative binomial, and a sum of n waits exceeds r when that count is
 from collections.abc import Callable, Iterator
 from itertools import count, islice, repeat
 
-from .context import mp, mpf
-
 from fastail.mp import Level
+
+from .context import mp, mpf
 
 MAX_TERMS = 100_000
 

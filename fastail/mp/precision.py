@@ -9,7 +9,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from .context import mp, mpf
+from .context import export, mp, mpf
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -21,7 +21,7 @@ _MOST_ABSORBED = 700  # Inputs down to 1e-700 are kept from vanishing in 1 + x.
 _LARGEST_BITS = 1661  # 1e500: the digits that exp(-x²) needs grow with those of x.
 _MOST_LOST = 3000  # The digits that cancellation may take.
 
-# mpmath's precision and its cache of constants are global.
+# All threads share the package's context, and mpmath's cache of constants.
 _lock = threading.RLock()
 _saved: list[int] = []
 
@@ -50,7 +50,7 @@ if hasattr(os, "register_at_fork"):
 
 @contextmanager
 def working(dps: int) -> Iterator[None]:
-    """Hold the lock and work to `dps` digits; then restore mpmath's precision."""
+    """Hold the lock and work to `dps` digits; then restore the context's precision."""
     with _lock:
         _saved.append(mp.prec)
         try:
@@ -156,7 +156,7 @@ def certain(
             zero_counts = digits >= first + _ZERO or isinstance(result, list)
             if previous and _agree(values, previous, mpf(10) ** -(dps + 1), zero_counts):
                 mp.dps = dps + 2
-                rounded = [+x for x in values]
+                rounded = [export(+x) for x in values]
                 if not several:
                     return rounded[0]
                 return rounded if isinstance(result, list) else tuple(rounded)

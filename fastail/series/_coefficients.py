@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._conventions import Numbers, to_exact
-from .._conventions.errors import check_count
+from .._conventions import Numbers, align, check_count, isolated, to_double, to_exact
 from . import _recurrence
 from ._functions import BELOW_ONE, TERMS
 
@@ -22,6 +21,7 @@ class Coefficients(NamedTuple):
     c: Any
 
 
+@isolated
 def coefficients(rho: Numbers, n: int, *, dps: int | None = None) -> Coefficients:
     """The first `n` coefficients of the three series.
 
@@ -53,30 +53,34 @@ def coefficients(rho: Numbers, n: int, *, dps: int | None = None) -> Coefficient
     array([ 1. , -4.5, 40.5])
     """
     count = TERMS.scalar("n", n)
+    labels, (rho,) = align({"rho": rho})
     values = np.asarray(BELOW_ONE.check("rho", rho))
     if dps is not None:
-        return Coefficients(*_precise(values, count, check_count("dps", dps)))
-    if isinstance(rho, Fraction):
+        table = _precise(values, count, check_count("dps", dps))
+    elif isinstance(rho, Fraction):
         return _exact(rho, count)
-    if values.dtype == object or count > _recurrence.MOST_TERMS:
-        precise = _precise(values, count, _DOUBLE_DIGITS + 3)
-        with np.errstate(over="ignore"):
-            doubles = precise.astype(float)
-        return Coefficients(*(precise if np.isinf(doubles).any() else doubles))
-    doubles = _recurrence.coefficients(values.ravel(), count).reshape(3, *values.shape, count)
-    missing = np.isnan(values)
-    if not np.isfinite(doubles[:, ~missing]).all():
-        return Coefficients(*_precise(values, count, _DOUBLE_DIGITS + 3))
-    doubles[:, missing] = np.nan
-    return Coefficients(*doubles)
+    else:
+        table = _in_doubles(values, count)
+    return Coefficients(*(labels.wrap(series, n=range(count)) for series in table))
+
+
+def _in_doubles(values: np.ndarray, count: int) -> np.ndarray:
+    """The three series as doubles, or as mpf if one overflows."""
+    if values.dtype != object and count <= _recurrence.MOST_TERMS:
+        doubles = _recurrence.coefficients(values.ravel(), count).reshape(3, *values.shape, count)
+        missing = np.isnan(values)
+        if np.isfinite(doubles[:, ~missing]).all():
+            doubles[:, missing] = np.nan
+            return doubles
+    precise = _precise(values, count, _DOUBLE_DIGITS + 3)
+    doubles = to_double(precise)
+    return precise if np.isinf(doubles).any() else doubles
 
 
 def _precise(values: np.ndarray, count: int, dps: int) -> np.ndarray:
-    import mpmath
+    from ..mp import certain, export, mp, series
 
-    from ..mp import certain, series
-
-    result = np.full((3, *values.shape, count), mpmath.nan, object)
+    result = np.full((3, *values.shape, count), export(mp.nan), object)
     for index in np.ndindex(values.shape):
         rho = to_exact(values[index])
         if rho == rho:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 import xarray as xr
 from numpy.testing import assert_array_equal
@@ -159,3 +160,62 @@ def test_several_outputs(make):
         for result, expected in zip(function(given), function(RHO), strict=True):
             assert type(result) is type(given)
             assert_array_equal(np.asarray(result), expected)
+
+
+@pytest.mark.parametrize("dtype", ["Float64", "double[pyarrow]"])
+@pytest.mark.parametrize("dps", [None, 20])
+def test_a_nullable_result_has_no_nan(dtype, dps):
+    rho = pd.Series([0.1, 0.1, 2, 0.1], list("abcd"), dtype)
+    t = pd.Series([0.9, np.nan, 0.9, 0.9], list("abce"))
+    result = tail_dependence(rho, t, errors="nan", dps=dps)
+    assert [x is pd.NA for x in result] == [False, True, True, True, True]
+    mixed = tail_dependence(pd.DataFrame({"x": rho[:1], "y": 0.1}), 0.9)
+    assert mixed.dtypes.tolist() == [rho.dtype, float]
+
+
+def test_a_list_keeps_its_masks():
+    row = np.ma.array([0.1, 7.0], mask=[False, True])
+    expected = [[EXPECTED[1], None], [EXPECTED[1], EXPECTED[2]]]
+    assert tail_dependence([row, [0.1, 0.9]], 0.9).tolist() == expected
+    assert tail_dependence((0.1, np.ma.masked), 0.9).tolist() == expected[0]
+    assert_array_equal(fastail.copulas.Normal([row]).rho, [[0.1, np.nan]])
+
+
+def test_encoded_nulls_stay_null():
+    plain = pa.array([0.1, None, 0.9])
+    chunked = pa.chunked_array([plain.dictionary_encode()] * 2)
+    for column in (chunked, plain.dictionary_encode("encode"), pc.run_end_encode(plain)):
+        assert tail_dependence(column, 0.9).to_pylist()[:3] == [EXPECTED[1], None, EXPECTED[2]]
+        assert_array_equal(fastail.copulas.Normal(column).rho[:3], [0.1, np.nan, 0.9])
+    for column in (pd.Series(pd.arrays.ArrowExtensionArray(chunked)), chunked.to_pandas()):
+        assert tail_dependence(column, 0.9).isna().tolist() == [False, True, False] * 2
+    assert np.isnan(tail_dependence(pa.table({"rho": chunked}), 0.9)[1, 0])
+
+
+def test_arrow_scalars():
+    assert tail_dependence(pa.scalar(0.1), pa.scalar(NINES)) == tail_dependence(0.1, NINES)
+    assert_array_equal(tail_dependence(list(pa.array([0.1, None])), 0.9), [EXPECTED[1], np.nan])
+    assert tail_dependence(pa.array(RHO), pa.scalar(None, pa.float64())).null_count == 4
+    assert_array_equal(tail_dependence(da.from_array(RHO, 2), pa.scalar(0.9)).compute(), EXPECTED)
+
+
+def test_polars_wide_integers():
+    column = pl.Series([0, None, 2**100], dtype=pl.Int128)
+    assert bvn_cdf(column, 0, 0).to_list() == [0.25, None, 0.5]
+
+
+def test_polars_does_not_check_the_rows_that_it_drops():
+    r, rows = pl.col("r"), pl.LazyFrame({"r": [0.5, 2.0, -1.0]})
+    likely = tail_dependence(r, 0.99) > 0
+    assert rows.filter(r < 1).filter(likely).collect()["r"].to_list() == [0.5]
+    joined = rows.join(pl.LazyFrame({"r": [0.5]}), on="r").filter(likely)
+    assert joined.collect()["r"].to_list() == [0.5]
+
+
+def test_dask_arrays_of_unknown_chunks():
+    x = da.from_array(np.append(RHO, 2), 2)
+    positive, level = x[(x > 0) & (x < 1)], da.from_array(np.array(0.9))
+    for t in (level, np.array(0.9), [0.9], 0 * positive + 0.9):
+        assert_array_equal(tail_dependence(positive, t).compute(), EXPECTED[1:])
+    with pytest.raises(fastail.DomainError, match=r"got 2.0 at index 0 of its block$"):
+        tail_dependence(x[x > 0], level).compute()

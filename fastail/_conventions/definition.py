@@ -1,0 +1,82 @@
+"""What a function declares about itself, and the options of one call."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from .domains import Domain
+from .kernels import Logarithm, as_kernel
+
+_CHUNK_NANOSECONDS = 4e6
+_LARGEST_CHUNK = 1 << 15
+_SMALLEST_UFUNC_CHUNK = 1024  # NumPy keeps the GIL for loops of 500 points or fewer.
+
+
+class Definition:
+    """An elementwise function's arguments, its kernels on doubles and its mpmath fallback.
+
+    Parameters
+    ----------
+    arguments : mapping of str to Domain
+        The names and domains of the arguments, in the order that the kernels take them.
+    kernel, log_kernel
+        The value and its logarithm: a ufunc, a callable that returns arrays, or a `Kernel`. They
+        see neither NaN nor values outside the domains. By default the logarithm is the value's.
+    precise, precise_log : callable or str, optional
+        The same for one point in mpmath, at the current precision. "bvn.cdf" names
+        ``fastail.mp.bvn.cdf`` without importing it.
+    cost : float
+        Roughly the nanoseconds that a point takes. It sets the size of chunks and of inputs that
+        are worth threads.
+    outputs : int
+        The number of results; several come as a tuple.
+    explain : callable, optional
+        Makes NaN from valid arguments an error. Given that point, it returns the name of the
+        argument at fault and the requirement that it fails.
+    interpolate : bool
+        Whether a number that is no double may be served from its neighbouring doubles.
+    noise : float
+        The absolute error of the kernel, if it does not shrink with the result.
+    level : str, optional
+        The form of the level that `precise` takes as its last argument.
+    complement : Definition, optional
+        The same function of 1 - x, where x is the last argument. It serves an exact x whose
+        distance from 1 the doubles do not resolve.
+    """
+
+    def __init__(
+        self,
+        arguments: Mapping[str, Domain],
+        kernel: Any,
+        log_kernel: Any = None,
+        precise: Callable[..., Any] | str | None = None,
+        *,
+        precise_log: Callable[..., Any] | str | None = None,
+        cost: float = 50,
+        outputs: int = 1,
+        explain: Callable[..., tuple[str, str]] | None = None,
+        interpolate: bool = True,
+        noise: float = 0.0,
+        level: str | None = None,
+        complement: "Definition | None" = None,
+    ) -> None:
+        self.names = tuple(arguments)
+        self.domains = tuple(arguments.values())
+        self.kernel = as_kernel(kernel)
+        self.log_kernel = Logarithm(self.kernel) if log_kernel is None else as_kernel(log_kernel)
+        self.precise, self.precise_log = precise, precise_log
+        self.cost, self.outputs, self.explain = cost, outputs, explain
+        self.interpolate, self.noise = interpolate, noise
+        self.level, self.complement = level, complement
+        smallest = _SMALLEST_UFUNC_CHUNK if self.kernel.takes_anything else 1
+        self.chunk = max(smallest, min(_LARGEST_CHUNK, int(_CHUNK_NANOSECONDS / cost)))
+        self.limits = tuple([domain.limits for domain in self.domains])
+
+
+class Call(NamedTuple):
+    """A function with the options of one call. `strict` means errors="raise"."""
+
+    function: Definition
+    log: bool
+    dps: int | None
+    workers: int | None
+    strict: bool
