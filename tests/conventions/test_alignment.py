@@ -41,15 +41,18 @@ def indexes(draw):
     return index if len(names) > 1 else index.get_level_values(0)
 
 
+INDEXES = indexes()
+
+
 @st.composite
-def series(draw, unit, index=indexes(), dtypes=DTYPES):
+def series(draw, unit, index=INDEXES, dtypes=DTYPES):
     index, name = draw(index), draw(st.sampled_from([None, "x"]))
     return pd.Series(numbers(draw, len(index), unit), index, draw(dtypes), name)
 
 
 @st.composite
 def frames(draw, unit):
-    index, columns = draw(indexes()), draw(st.lists(LABELS, min_size=1, max_size=3, unique=True))
+    index, columns = draw(INDEXES), draw(st.lists(LABELS, min_size=1, max_size=3, unique=True))
     return pd.DataFrame(numbers(draw, (len(index), len(columns)), unit), index, columns)
 
 
