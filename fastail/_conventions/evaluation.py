@@ -276,7 +276,7 @@ class _Run:
             return valid
         # The kernel goes first: it hides the wait for memory, which a check on its own cannot.
         plain = None
-        if kernel.ufunc:
+        if kernel.ufunc and len(outs) == 1:
             plain = run_checked(kernel.ufunc.__name__, parts, outs[0], self.function.limits)
         if plain is None:
             kernel.run(parts, outs)

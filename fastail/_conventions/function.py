@@ -1,5 +1,6 @@
 """An elementwise function that follows all the conventions."""
 
+from math import isnan
 from typing import Any
 
 import numpy as np
@@ -45,12 +46,12 @@ class Function(Definition):
             dps = check_count("dps", dps)
         elif out is None or (type(out) is np.ndarray and out.dtype == float and not self.explain):
             kernel = self.log_kernel if log else self.kernel
-            kind = classify(values, self.limits, self.chunk)
+            kind, single = classify(values, self.limits, self.chunk), self.outputs == 1
             if kind == _SCALARS and kernel.scalar and out is None:
                 result = kernel.scalar(*values)
-                if self.explain is None or result == result:
+                if self.explain is None or not isnan(result if single else result[0]):
                     return result
-            elif kind == _SMALL_ARRAYS and kernel.ufunc:
+            elif kind == _SMALL_ARRAYS and kernel.ufunc and single:
                 try:
                     result = kernel.ufunc(*values, out)
                 except ValueError:
