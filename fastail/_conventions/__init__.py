@@ -4,7 +4,7 @@ A public function declares its arguments and kernels as a `Function` or `LevelFu
 forwards its options. docs/conventions.md describes the result from the user's side.
 """
 
-from .arrays import Numbers, Result, as_array
+from .arrays import Numbers, Result, as_array, is_a
 from .domains import (
     CORRELATION,
     COUNT,
@@ -67,6 +67,7 @@ __all__ = [
     "check_count",
     "check_tail",
     "flat",
+    "is_a",
     "isolated",
     "one_minus",
     "one_of",

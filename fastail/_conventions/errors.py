@@ -70,14 +70,14 @@ def show(value: Any) -> str:
     return text
 
 
-def warn_precision(message: str) -> None:
-    """Issue a PrecisionWarning that points at the first caller outside the package."""
+def warn_precision(message: str, category: type[Warning] = PrecisionWarning) -> None:
+    """Issue a warning that points at the first caller outside the package."""
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "fastail":
         frame = frame.f_back
         level += 1
-    warnings.warn(message, PrecisionWarning, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 def one_of(**candidates: Any) -> tuple[str, Any]:

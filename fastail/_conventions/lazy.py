@@ -1,7 +1,9 @@
 """Lazy results for lazy arguments: Dask arrays and tables, and Polars expressions."""
 
+import functools
 import itertools
 import math
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -15,6 +17,7 @@ from .labels import is_dask_table, is_pandas, join_pandas
 from .numbers import portable
 
 Evaluate = Callable[[Call, Sequence[Any]], list[Any]]
+Check = Callable[[list[Any]], bool]
 
 
 class Deferred:
@@ -36,15 +39,13 @@ class Deferred:
             values[position] = block
         return self._evaluate(self._call, values)
 
-    def partition(self, *blocks: Any, output: int, same_labels: bool = False) -> Any:
+    def partition(self, *blocks: Any, output: int, check: Check | None = None) -> Any:
         """One output for a partition of a table, whose offset is unknown."""
-        if same_labels:
-            first, *others = (x.index for x in blocks if is_pandas(x))
-            if not all(first.symmetric_difference(index).empty for index in others):
-                raise ValueError(
-                    "the Dask arguments have unknown divisions and partitions with different "
-                    "labels, so they cannot be aligned: give them divisions with set_index"
-                )
+        if check and not check([x.index for x in blocks if is_pandas(x)]):
+            raise ValueError(
+                "the Dask arguments have unknown divisions and other labels in each partition, "
+                "so they cannot be aligned: give them divisions with set_index"
+            )
         try:
             return self.outputs(blocks)[output]
         except DomainError as error:
@@ -114,20 +115,20 @@ def dask_table(evaluate: Evaluate, call: Call, values: list[Any], own: list[int]
             values[i] = dd.from_pandas(values[i], npartitions=1)
         elif i in own and i not in by_row:  # It runs along the columns of every partition.
             values[i] = values[i].repartition(npartitions=1)
-    tables, trusted = _aligned_rows([values[i] for i in by_row])
+    tables, check = _aligned_rows([values[i] for i in by_row])
     for i, table in zip(by_row, tables, strict=True):
         values[i] = table
     lazy = sorted({*own, *by_row})
     deferred, columns = Deferred(evaluate, call, values, lazy), [values[i] for i in lazy]
     metas = deferred.outputs([x._meta if is_dask_table(x) else math.nan for x in columns])
     return [
-        dd.map_partitions(deferred.partition, *columns, output=i, same_labels=trusted, meta=meta)
+        dd.map_partitions(deferred.partition, *columns, output=i, check=check, meta=meta)
         for i, meta in enumerate(metas)
     ]
 
 
-def _aligned_rows(tables: list[Any]) -> tuple[list[Any], bool]:
-    """Return tables whose partitions correspond, and whether that is only taken on trust.
+def _aligned_rows(tables: list[Any]) -> tuple[list[Any], Check | None]:
+    """Return tables whose partitions correspond, and what to check in each for that to be so.
 
     Like Dask's arithmetic, this pairs partitions as they are if all divisions are equal, even if
     they are unknown.
@@ -135,15 +136,23 @@ def _aligned_rows(tables: list[Any]) -> tuple[list[Any], bool]:
     first, *others = tables
     if all(table.divisions == first.divisions for table in others):
         if not others or first.known_divisions or first.npartitions == 1:
-            return tables, False
+            return tables, None
         from dask.dataframe.dask_expr._expr import are_co_aligned
 
-        return tables, not are_co_aligned(*(table.expr for table in tables))
-    aligned = [first]
-    for table in others:
-        pairs = [earlier.align(table, axis=0) for earlier in aligned]
-        aligned = [*(pair[0] for pair in pairs), pairs[0][1]]
-    return aligned, False
+        return tables, None if are_co_aligned(*(x.expr for x in tables)) else _same_labels
+    if all(table.known_divisions for table in tables):
+        divisions = functools.reduce(operator.add, (x.isna() for x in tables)).divisions
+        return [table.repartition(divisions, force=True) for table in tables], None
+    count = max(table.npartitions for table in tables)
+    return [x.shuffle(on_index=True, npartitions=count) for x in tables], _unique_labels
+
+
+def _same_labels(indexes: list[Any]) -> bool:
+    return all(indexes[0].symmetric_difference(index).empty for index in indexes[1:])
+
+
+def _unique_labels(indexes: list[Any]) -> bool:
+    return sum(not index.is_unique for index in indexes) <= 1
 
 
 def polars_expr(evaluate: Evaluate, call: Call, values: list[Any], own: list[int]) -> list[Any]:

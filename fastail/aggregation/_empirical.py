@@ -41,21 +41,20 @@ def tail_probability(t: Numbers | None, q: Numbers | None, tail: str) -> Floats:
     return np.asarray(to_double(level))
 
 
-def _exceedances(x: Floats, periods: np.ndarray, size: np.ndarray) -> np.ndarray:
-    """Mark in each row the values above the one of rank size + 1 from the top. NaN sorts last."""
-    rank = periods - size - 1
-    threshold = np.take_along_axis(np.sort(x), np.maximum(rank, 0), axis=1)
+def tail_members(x: Floats, q: float, tail: str) -> np.ndarray:
+    """Mark in each row the values strictly beyond its empirical quantile. NaN is a gap."""
+    x = x if tail == "upper" else -x
+    periods = (~np.isnan(x)).sum(axis=1, keepdims=True)
+    # A tenth of 100 observations is 10, though (1 - 0.9) * 100 rounds to just below.
+    rank = periods - np.floor(periods * (q + 1e-15)).astype(int) - 1
+    threshold = np.take_along_axis(np.sort(x), np.maximum(rank, 0), axis=1)  # NaN sorts last.
     return np.where(rank < 0, ~np.isnan(x), x > threshold)
 
 
 def estimate_rows(x: Floats, y: Floats, q: float, tail: str, confidence: float) -> Estimate:
     """Estimate from each row of x and the same row of y."""
     gap = np.isnan(x) | np.isnan(y)
-    periods = (~gap).sum(axis=1, keepdims=True)
-    # A tenth of 100 observations is 10, though (1 - 0.9) * 100 rounds to just below.
-    size = np.floor(periods * (q + 1e-15)).astype(int)
-    sign = 1 if tail == "upper" else -1
-    first, second = (_exceedances(np.where(gap, np.nan, sign * z), periods, size) for z in (x, y))
+    first, second = (tail_members(np.where(gap, np.nan, z), q, tail) for z in (x, y))
     both = (first & second).sum(axis=1)
     in_first, in_second = first.sum(axis=1), second.sum(axis=1)
     trials = np.where((in_first > 0) & (in_second > 0), (in_first + in_second) / 2, np.nan)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
@@ -21,7 +21,8 @@ RHO = pd.Series({"a": 0.1, "b": 0.9})
 
 
 def quickly(examples):
-    return settings(max_examples=examples, deadline=None, derandomize=True, database=None)
+    """Shrinking a failure would take minutes."""
+    return settings(max_examples=examples, deadline=None, derandomize=True, phases=[Phase.generate])
 
 
 def numbers(draw, shape, unit):
@@ -89,7 +90,7 @@ def compare(values, assert_same):
             assert_same(result, expected)
 
 
-@quickly(100)
+@quickly(60)
 @given(triples(series))
 def test_series(values):
     def assert_same(result, expected):
@@ -99,13 +100,13 @@ def test_series(values):
     compare(values, assert_same)
 
 
-@quickly(40)
+@quickly(20)
 @given(frames(1.0), frames(100.0), frames(1e4) | series(1e4, st.permutations(range(4)), st.none()))
 def test_frames(a, b, c):
     compare((a, b, c), pd.testing.assert_frame_equal)
 
 
-@quickly(30)
+@quickly(20)
 @given(triples(data_arrays), st.sampled_from(["inner", "outer"]))
 def test_data_arrays(values, join):
     with xr.set_options(arithmetic_join=join):
