@@ -6,7 +6,7 @@ cnp.import_array()
 cnp.import_ufunc()
 
 
-cdef extern from "families/evaluate.h":
+cdef extern from "families/scalar_evaluate.h":
     ctypedef struct family:
         const char *name
         void *quantile

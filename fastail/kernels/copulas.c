@@ -1,62 +1,63 @@
-/* The cdfs of the Gumbel, Clayton and Frank copulas on doubles. The formulas are those of
-   families/, which serves logarithms, points beyond the range of doubles and all else.
-   m and M are the smaller and the larger of u and v. */
-#include "elementary.h"
+/* What the copula families share: their arithmetic, their limits and the code that applies them.
+   families/family.h says what a family is. */
+#define FAMILY frechet
+#include "families/operations.h"
 
-#define NEGLIGIBLE 0x1p-60 /* below this, log1p(z) and expm1(z) round to z */
+#include "double_double_functions.h"
+#include "families/bounds.h"
+#include "families/evaluate.h"
+#include "families/exact_depths.h"
 
-/* u + v - 1, with relative accuracy where it is small. */
-INLINE vec overlap(vec m, vec M) { return where(lt(M, 0.5), (M - 0.5) + (m - 0.5), (M - 1.0) + m); }
-
-/* Puts in the edges, Frechet's bounds, and NaN for bad input. */
-INLINE vec finished(vec cdf, vec u, vec v, mask valid, mask comonotone)
+__attribute__((noinline)) wide SHARED(difference)(wide_chance u, wide_chance v)
 {
-    vec m = vmin(u, v), M = vmax(u, v);
-    valid = both(valid, both(both(ge(u, 0), le(u, 1)), both(ge(v, 0), le(v, 1))));
-    cdf = vmin(m, vmax(overlap(m, M), cdf));
-    return where(valid, where(either(comonotone, either(eq(m, 0), eq(M, 1))), m, cdf), NOT_A_NUMBER);
+    return stored(sides_difference(far_point(u), far_point(v)));
 }
 
-INLINE vec gumbel_cdf(vec u, vec v, vec theta)
+INLINE dd exact_log(plain_chance u)
 {
-    vec m = vmin(u, v), x = -vlog(m), y = -vlog(vmax(u, v));
-    vec bend = vlog1p(vexp(theta * vlog(y / x))) / theta;
-    return finished(m * vexp(-x * vexpm1(bend)), u, v, ge(theta, 1), eq(theta, INF));
+    mask upper = lt(u.q, u.p);
+    return full_log_of_sum(where(upper, 1, u.p), dd_of(where(upper, -u.q, 0)));
 }
 
-/* For theta < 0 the result is NaN, too, at the few points so near the curve on which the cdf
-   reaches 0 that they need the double-double powers of families/clayton.h. */
-INLINE vec clayton_cdf(vec u, vec v, vec theta)
+vec SHARED(exact_gap)(dd a, plain_chance u, vec b, plain_chance v)
 {
-    vec m = vmin(u, v), power = where(lt(vabs(theta), 1e-100), 1e-100, theta);
-    dd low = precise_log(m), high = precise_log(vmax(u, v));
-    vec w = -vexp(power * ((low.hi - high.hi) + (low.lo - high.lo))) * vexpm1(power * high.hi);
-    vec cdf = m * vexp(-vlog1p(vmax(w, -1)) / power);
-    mask delicate = both(both(lt(w, -0.5), gt(w, -1 - 1e-9)),
-                         gt(4.0 + power * low.hi, -1000.0 * power * vabs(1.0 + w)));
-    return finished(cdf, u, v, unless(ge(theta, -1), delicate), eq(theta, INF));
+    dd first = dd_multiply(exact_log(u), a);
+    vec gap = dd_subtract(dd_scale(exact_log(v), b), first).hi;
+    return where(lt(vabs(gap), -CANCELLED * first.hi), 0, gap);
 }
 
-/* (1 - exp(-theta s)) / theta */
-INLINE vec frank_e(vec s, vec theta, vec reciprocal)
+vec SHARED(exact_remainder)(plain_chance m, plain_chance M, vec k)
 {
-    return where(lt(theta * s, NEGLIGIBLE), s, -vexpm1(-theta * s) * reciprocal);
+    dd power = full_exp(dd_scale(exact_log(m), k));
+    vec sum = dd_add(power, full_expm1(dd_scale(exact_log(M), k))).hi;
+    return where(gt(sum, CANCELLED * power.hi), sum / power.hi, 0);
 }
 
-/* log1p(exp(lead) K) / |theta|, where beyond lead = 64 the logarithm is lead + log K. */
-INLINE vec frank_cdf(vec u, vec v, vec signed_theta)
-{
-    mask positive = gt(signed_theta, 0);
-    vec m = vmin(u, v), M = vmax(u, v), theta = vabs(signed_theta), reciprocal = 1.0 / theta;
-    vec high = frank_e(M, theta, reciprocal), fall = vexp(-theta * where(positive, M - m, M));
-    vec share = high / vfma(fall, frank_e(1.0 - M, theta, reciprocal), high);
-    vec reach = where(positive, m, overlap(m, M)), lead = theta * reach;
-    vec linear = vexp(vmin(lead, 64)) * frank_e(m, theta, reciprocal) * share, z = theta * linear;
-    vec cdf = where(lt(z, NEGLIGIBLE), linear, vlog1p(z) * reciprocal);
-    cdf = where(gt(lead, 64), reach + (cdf - 64.0 * reciprocal), cdf);
-    cdf = where(eq(signed_theta, -INF), 0, cdf);
-    return finished(cdf, u, v, is_number(theta), eq(signed_theta, INF));
-}
-
-#define KERNELS "copulas.def"
+#define KERNELS "families/family.h" /* no rows: export.h gives the loop below its ELEMENT */
 #include "export.h"
+
+#if LANES == 1
+double SHARED(point)(const family *f, evaluator *method, int count, int task, const double *in)
+{
+    double result;
+    method(f, task == TASK_FOLLOWS ? (int)in[count] : task, count > 3 ? in : (double[]){in[0], in[1], in[2], 0}, &result);
+    return result;
+}
+#endif
+
+void SHARED(loop)(const family *f, evaluator *method, int count, int task, size_t n,
+                  const double *const *in, double *const *out)
+{
+    vec inputs[MAX_ARITY], results[2];
+    inputs[3] = splat(0);
+    for (size_t i = 0; i < n; i += LANES) {
+        for (int j = 0; j < count; j++)
+            inputs[j] = ELEMENT(j);
+        __builtin_prefetch(out[0] + i + 4 * LANES);
+        method(f, task == TASK_FOLLOWS ? (int)in[count][i] : task, inputs, results);
+        for (int j = 0; j <= (method == SHARED(at_points)); j++)
+            store_some(out[j] + i, n - i, results[j]);
+    }
+}
+
+#include "families/register.h"

@@ -1,112 +1,188 @@
-/* What a copula family is made of, and the pieces that the families share.
+/* What a copula family is made of.
+
+   A family is one file, NAME.c. It defines FAMILY as its name, includes this header, writes its
+   formulas and its FAMILY_TABLE, and includes register.h. All else is done once, by evaluate.h:
+   bad input, the edges of the square, limits of the parameters, rotations and logarithms.
+
+   The formulas run on plain doubles first, at points whose four sides exceed PLAIN_REACH and for
+   parameters within 2^(+-60). A finite result above PLAIN_FLOOR is then trusted, so a formula may
+   let a term underflow, but may not hide an overflow, and divides by nothing that `not_tiny` has
+   not seen unless it is of the size of a side or a parameter.
 
    Throughout, x = -log u and y = -log v, and a bar is a complement: u_bar = 1 - u. */
 #ifndef FASTAIL_FAMILIES_FAMILY_H
 #define FASTAIL_FAMILIES_FAMILY_H
 
-#include <float.h>
-#include <stddef.h>
+#include "arithmetic.h"
 
-#include "twofold.h"
-#include "wide.h"
+#define PLAIN_REACH 0x1p-250
+#define PLAIN_FLOOR 0x1p-600
 
-/* A probability p and its complement q, each with relative accuracy. */
+typedef chance point;
+
+/* Where a point is kept. An ordinary one has its mantissas only. */
+typedef struct { const wide *p, *q; } place;
+
+/* A formula is an array of two of these: for ordinary points, and for far ones. */
+typedef void routine(place u, place v, const vec *parameters, wide_chance *out);
+
+/* A family that is a simpler one in some lanes. `parameter` gives that one's there, else NaN. */
 typedef struct {
-    wide p, q;
-} chance;
-
-typedef struct {
-    wide p, q;
-    double log_p, log_q;
-} point;
-
-typedef wide formula(point u, point v, const double *parameters);
-typedef chance two_sided_formula(point u, point v, const double *parameters);
+    const struct family *to;
+    vec (*parameter)(const vec *parameters);
+} reduction;
 
 typedef struct family {
-    const char *name;
-    /* The simpler family that this one is at these parameters, or NULL. */
-    const struct family *(*limit)(const double *parameters);
+    /* The closed ranges of the parameters. One that is left out is 0. */
+    double domain[2][2];
+    /* -1, 0 or 1 where V is 1 - U, independent of U, or U; else NaN. See limit_at. */
+    vec (*limit)(const vec *parameters);
+    reduction reductions[2];
     /* The quadrants, for 0 < u, v < 1. A radially symmetric family leaves sf out. */
-    formula *cdf, *sf, *above_below;
+    routine *const *cdf, *const *sf, *const *above_below;
+    /* Whether the plain cdf is right at any size, for all sides and products with the first
+       parameter that are normal doubles. */
+    bool cdf_stays_plain;
     /* For 0 <= u, v <= 1. */
-    formula *pdf;
+    routine *const *pdf;
     /* P(U <= u | V = v), for 0 < u < 1 and 0 <= v <= 1. */
-    two_sided_formula *conditional;
-    /* Optional: the u at which the conditional reaches its first argument, 0 < w < 1. */
-    two_sided_formula *quantile;
+    routine *const *conditional;
     /* P(U < u | V = v), for a family with mass on a curve. */
-    two_sided_formula *conditional_before;
+    routine *const *conditional_before;
+    /* Those of (V, U), for a family that is not exchangeable. */
+    routine *const *transposed_above_below, *const *transposed_conditional;
+    /* The least point at which the conditional reaches the level u; by default, a search. At the
+       levels 0 and 1 it is an end of the support, or NaN, which stands for the level itself. */
+    routine *const *quantile;
+    /* Whether the conditional jumps at a point that the quantile has to round. */
+    bool rounds_a_jump;
 } family;
 
-static inline point flipped(point u) { return (point){u.q, u.p, u.log_q, u.log_p}; }
-static inline chance chance_of(point u) { return (chance){u.p, u.q}; }
-static inline int on_edge(point u) { return u.p.m == 0 || u.q.m == 0; }
-static inline int in_lower_half(point u) { return u.log_p <= u.log_q; }
+#define PASTED(a, b) a##b
+#define JOINED(a, b) PASTED(a, b)
+#define TARGETED_NAME(name) TARGETED(name)
+#define FAMILY_NAMED(name) TARGETED_NAME(JOINED(fastail_family_, name))
+#define FAMILY_TABLE const family FAMILY_NAMED(FAMILY)
 
-static const chance CERTAIN = {{1, 0}, {0, 0}}, IMPOSSIBLE = {{0, 0}, {1, 0}};
+INLINE real fetch(const wide *x, bool far) { return far ? far_real(*x) : plain_real(x->mantissa); }
+INLINE point fetch_point(place u, bool far) { return (point){fetch(u.p, far), fetch(u.q, far)}; }
 
-static inline chance from_odds(wide in_favour, wide against)
+INLINE void keep(wide *target, real x, bool far)
 {
-    wide total = add(in_favour, against);
-    return (chance){over(in_favour, total), over(against, total)};
+    target->mantissa = x.mantissa;
+    if (far)
+        target->exponent = x.exponent;
 }
 
-/* The chance whose -log p is z. */
-static inline chance from_depth(wide z) { return (chance){decay(z), decayed(z)}; }
+INLINE void keep_real(wide_chance *out, real x, bool far) { keep(&out->p, x, far); }
 
-/* -log u, which keeps its digits when 1 - u underflows. */
-static inline wide depth(point u) { return -u.log_p < NEGLIGIBLE ? u.q : widen(-u.log_p); }
+INLINE void keep_chance(wide_chance *out, chance c, bool far)
+{
+    keep(&out->p, c.p, far);
+    keep(&out->q, c.q, far);
+}
+
+#define UNUSED __attribute__((unused))
+#define ARGUMENTS(type) (type u UNUSED, type v UNUSED, const vec *parameters UNUSED)
+
+#define ROUTINE(type, name, kind, far)                                                         \
+    static void name##_##kind(place u, place v, const vec *parameters, wide_chance *out)       \
+    {                                                                                          \
+        keep_##type(out, name##_at(fetch_point(u, far), fetch_point(v, far), parameters), far); \
+    }
+
+#define COMPILED_TWICE(type, name)                              \
+    INLINE type name##_at ARGUMENTS(point);                     \
+    ROUTINE(type, name, plain, false)                           \
+    ROUTINE(type, name, far, true)                              \
+    static routine *const name[2] = {name##_plain, name##_far}; \
+    INLINE type name##_at ARGUMENTS(point)
+
+/* Each starts a function of u, v and parameters, which others may call as NAME_at. */
+#define FORMULA(name) COMPILED_TWICE(real, name)
+#define CHANCE(name) COMPILED_TWICE(chance, name)
+
+#define COMPILED_ONCE(type, name, target)                                                \
+    INLINE type name##_at ARGUMENTS(wide_chance);                                        \
+    static void name##_far(place u, place v, const vec *parameters, wide_chance *out)    \
+    {                                                                                    \
+        target = name##_at((wide_chance){*u.p, *u.q}, (wide_chance){*v.p, *v.q}, parameters); \
+    }                                                                                    \
+    static routine *const name[2] = {NULL, name##_far};                                  \
+    INLINE type name##_at ARGUMENTS(wide_chance)
+
+/* The same over wide numbers, for a long formula to which every point is a far one. */
+#define WIDE_FORMULA(name) COMPILED_ONCE(wide, name, out->p)
+#define WIDE_CHANCE(name) COMPILED_ONCE(wide_chance, name, *out)
+
+/* The limit of a family whose parameter takes these values there; NaN for one that it lacks. */
+INLINE vec limit_at(vec theta, double counter, double independent, double co)
+{
+    vec rest = where(eq(theta, independent), 0, where(eq(theta, co), 1, NOT_A_NUMBER));
+    return where(eq(theta, counter), -1, rest);
+}
+
+/* What is asked of a family: one operation, and any of the flags. copulas/_kernels.py has them too. */
+enum {
+    CDF, SF, ABOVE_BELOW, BELOW_ABOVE, PDF, CONDITIONAL, CONDITIONAL_BEFORE, QUANTILE,
+    OPERATION = 7,
+    FLIP_U = 8, FLIP_V = 16, /* that argument is given by its complement */
+    TRANSPOSED = 32,         /* the copula is that of (V, U) */
+    RATIO = 64,              /* a quadrant is divided by the probability of its event in U */
+    OTHER_SIDE = 128,        /* of a chance, the complement is wanted */
+    LOGARITHM = 256,
+    LOGIT = 512,
+    BOTH_SIDES = 1024,
+    TASK_FOLLOWS = -1, /* it is the last input */
+};
+
+/* `in` holds the arguments of the rows in family.def. */
+typedef void evaluator(const family *f, int task, const vec *in, vec *out);
+evaluator SHARED(on_doubles), SHARED(at_points), SHARED(at_scores);
+
+/* Call an evaluator on `count` inputs. */
+double SHARED(point)(const family *f, evaluator *evaluate, int count, int task, const double *in);
+void SHARED(loop)(const family *f, evaluator *evaluate, int count, int task, size_t n,
+                  const double *const *in, double *const *out);
+
+INLINE point flipped(point u) { return (point){u.q, u.p}; }
+INLINE mask on_edge(point u) { return either(is_zero(u.p), is_zero(u.q)); }
+INLINE mask in_upper_half(point u) { return less(u.q, u.p); }
+INLINE chance choose_chance(mask m, chance a, chance b) { return (chance){choose(m, a.p, b.p), choose(m, a.q, b.q)}; }
+
+/* The limit where m holds, which is on an edge, and so at no ordinary point. */
+INLINE real on_edges(mask m, real limit, real inside) { return inside.far ? choose(m, limit, inside) : inside; }
+
+INLINE chance chance_on_edges(mask m, chance limit, chance inside)
+{
+    return inside.p.far ? choose_chance(m, limit, inside) : inside;
+}
+
+/* The chance of two independent events. */
+INLINE chance both_of(chance a, chance b) { return (chance){mul(a.p, b.p), add(a.q, mul(a.p, b.q))}; }
+
+INLINE chance from_odds(real in_favour, real against)
+{
+    real scale = over(ONE, add(in_favour, against));
+    return (chance){mul(in_favour, scale), mul(against, scale)};
+}
 
 /* u - v, from whichever of each point's two sides is exact. */
-static wide difference(point u, point v)
+INLINE real sides_difference(point u, point v)
 {
-    if (in_lower_half(u) == in_lower_half(v))
-        return in_lower_half(u) ? sub(u.p, v.p) : sub(v.q, u.q);
-    return widen(in_lower_half(u) ? (narrow(u.p) - 0.5) + (narrow(v.q) - 0.5)
-                                  : (0.5 - narrow(u.q)) + (0.5 - narrow(v.p)));
+    mask upper_u = in_upper_half(u), upper_v = in_upper_half(v);
+    real half = real_like(where(upper_u, 0.5, 0) - where(upper_v, 0.5, 0), u.p);
+    return sub(add(choose(upper_u, negated(u.q), u.p), half), sub(choose(upper_v, negated(v.q), v.p), half));
 }
 
-/* log(a / b) to relative accuracy, given a - b. */
-static wide log_ratio(wide a, wide b, wide a_minus_b)
+INLINE wide_chance stored_point(point u) { return (wide_chance){stored(u.p), stored(u.q)}; }
+INLINE point far_point(wide_chance u) { return (point){far_real(u.p), far_real(u.q)}; }
+
+wide SHARED(difference)(wide_chance u, wide_chance v);
+
+INLINE real difference(point u, point v)
 {
-    if (a_minus_b.m == 0)
-        return ZERO;
-    return a_minus_b.m > 0 ? wide_log1p(over(a_minus_b, b))
-                           : negated(wide_log1p(over(negated(a_minus_b), a)));
-}
-
-/* x - y. Subtracting the logarithms would leave an error of 1e-13 at u = 1e-300,
-   which a parameter of 1e4 would magnify to 1e-9. */
-static inline wide depth_gap(point u, point v) { return log_ratio(v.p, u.p, difference(v, u)); }
-
-/* Whether point_log applies: the point's smaller side is a normal double. */
-static inline int is_double(point u) { return u.log_p > -708 && u.log_q > -708; }
-
-static twofold point_log(point u)
-{
-    return in_lower_half(u) ? twofold_log(exactly(narrow(u.p)))
-                            : twofold_log1p(exactly(-narrow(u.q)));
-}
-
-/* a x - b y for weights in (0, 1], with digits enough to be multiplied by `gain` in an exponent. */
-static wide weighted_gap(twofold a, point u, twofold b, point v, double gain)
-{
-    wide term = times(a.high, depth(u)), gap = sub(term, times(b.high, depth(v)));
-    if (!is_double(u) || !is_double(v))
-        return gap;
-    double left = fabs(narrow(over(gap, term)));
-    if (left > 0.75 || (left > 1e-2 && gain * narrow(term) < 200))
-        return gap;
-    twofold exact = twofold_add(twofold_mul(b, point_log(v)),
-                                twofold_negated(twofold_mul(a, point_log(u))));
-    return fabs(exact.high) < TWOFOLD_NOISE * narrow(term) ? ZERO : widen(exact.high);
-}
-
-/* P(U > u, V > v) = u_bar v_bar + C - u v, where lift = log(C / (u v)) >= 0. */
-static inline wide sf_from_lift(point u, point v, wide cdf, wide lift)
-{
-    return add(mul(u.q, v.q), mul(cdf, decayed(lift)));
+    return u.p.far ? far_real(SHARED(difference)(stored_point(u), stored_point(v))) : sides_difference(u, v);
 }
 
 #endif

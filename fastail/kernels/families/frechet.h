@@ -2,7 +2,7 @@
 #ifndef FASTAIL_FAMILIES_FRECHET_H
 #define FASTAIL_FAMILIES_FRECHET_H
 
-#include "family.h"
+#include "scalar_family.h"
 
 #define FORMULA(name) static wide name(point u, point v, const double *parameters)
 #define TWO_SIDED_FORMULA(name) static chance name(point u, point v, const double *parameters)

@@ -6,7 +6,7 @@
 #ifndef FASTAIL_FAMILIES_STUDENT_MARGIN_H
 #define FASTAIL_FAMILIES_STUDENT_MARGIN_H
 
-#include "family.h"
+#include "scalar_family.h"
 
 #define PI 0x1.921fb54442d18p+1
 

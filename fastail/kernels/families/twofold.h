@@ -3,7 +3,7 @@
 #ifndef FASTAIL_FAMILIES_TWOFOLD_H
 #define FASTAIL_FAMILIES_TWOFOLD_H
 
-#include "wide.h"
+#include "scalar_wide.h"
 
 typedef struct {
     double high, low;
