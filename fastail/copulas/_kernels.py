@@ -16,7 +16,7 @@ from ._point import Point
 class _Task(IntEnum):
     """The operations and flags of kernels/families/family.h. A task is their sum."""
 
-    CDF, SF, ABOVE_BELOW, BELOW_ABOVE, PDF, CONDITIONAL, CONDITIONAL_BEFORE, QUANTILE = range(8)
+    CDF, SF, ABOVE_BELOW, BELOW_ABOVE, PDF, CONDITIONAL, CONDITIONAL_BEFORE, INVERSE = range(8)
     FLIP_U, FLIP_V, TRANSPOSED, RATIO, OTHER_SIDE, LOGARITHM, LOGIT = 8, 16, 32, 64, 128, 256, 512
 
 
@@ -78,7 +78,7 @@ class Kernels:
         "conditional_before" and "quantile" (of the level u), which give a chance and its complement.
         """
         plain = operation.removesuffix("_ratio")
-        kind = _Task[plain.upper()]
+        kind = _Task.INVERSE if plain == "quantile" else _Task[plain.upper()]
         task = self._flags + kind + _Task.RATIO * (plain != operation) + _Task.LOGARITHM * bool(log)
         sides = getattr(_core, self._name + "_at")(
             *u[:2], *v[:2], *u[2:], *v[2:], *self._padded(parameters), task
@@ -122,5 +122,5 @@ def _task(method: str, flip_u: bool, flip_v: bool) -> int:
         return flips + _Task.PDF
     # 1 - U <= u is U >= 1 - u, which includes any mass at that point.
     conditional = _Task.CONDITIONAL_BEFORE if flip_u else _Task.CONDITIONAL
-    operation = _Task.QUANTILE if method == "conditional_ppf" else conditional
+    operation = _Task.INVERSE if method == "conditional_ppf" else conditional
     return flips + operation + _Task.OTHER_SIDE * (flip_u != (method == "conditional_sf"))

@@ -41,7 +41,7 @@ INLINE routine *const *formula_of(const family *f, int operation, bool transpose
     case SF: return f->sf ? f->sf : f->cdf;
     case ABOVE_BELOW: return transposed && f->transposed_above_below ? f->transposed_above_below : f->above_below;
     case PDF: return f->pdf;
-    case QUANTILE: return transposed && f->transposed_conditional ? NULL : f->quantile;
+    case INVERSE: return transposed && f->transposed_conditional ? NULL : f->quantile;
     }
     if (transposed && f->transposed_conditional)
         return f->transposed_conditional;
@@ -85,7 +85,7 @@ INLINE void apply_own(const family *f, const job *j, const vec *parameters, bool
         formula[far](u, v, parameters, out);
     else
         out->p.mantissa = out->q.mantissa = splat(NOT_A_NUMBER);
-    if (j->operation == QUANTILE && f->rounds_a_jump)
+    if (j->operation == INVERSE && f->rounds_a_jump)
         round_up(j->task & FLIP_U ? &out->q : &out->p, j->task & FLIP_U ? &out->p : &out->q, far);
 }
 
@@ -127,7 +127,7 @@ INLINE real bounded(const job *j, real value, bool far)
 INLINE chance completed(const job *j, chance c, bool far)
 {
     point u = fetch_point(j->u, far);
-    if (j->operation != QUANTILE)
+    if (j->operation != INVERSE)
         return chance_on_edges(on_edge(u), u, c);
     mask unknown = unless(on_edge(u), is_number(c.p.mantissa + c.q.mantissa));
     return chance_on_edges(either(unknown, is_zero(j->task & FLIP_U ? u.q : u.p)), u, c);
@@ -143,7 +143,7 @@ INLINE vec side_of(chance c, int task)
     if (task & LOGARITHM)
         return 0.0 - as_double(depth(c));
     vec p = as_double(c.p);
-    if ((task & OPERATION) == QUANTILE) /* which is rounded up, as it may be on a jump */
+    if ((task & OPERATION) == INVERSE) /* which is rounded up, as it may be on a jump */
         return p + where(both(upper, gt(1.0 - p, as_double(c.q))), 0x1p-53, 0);
     return p + 0.0;
 }

@@ -124,7 +124,7 @@ INLINE vec limit_at(vec theta, double counter, double independent, double co)
 
 /* What is asked of a family: one operation, and any of the flags. copulas/_kernels.py has them too. */
 enum {
-    CDF, SF, ABOVE_BELOW, BELOW_ABOVE, PDF, CONDITIONAL, CONDITIONAL_BEFORE, QUANTILE,
+    CDF, SF, ABOVE_BELOW, BELOW_ABOVE, PDF, CONDITIONAL, CONDITIONAL_BEFORE, INVERSE,
     OPERATION = 7,
     FLIP_U = 8, FLIP_V = 16, /* that argument is given by its complement */
     TRANSPOSED = 32,         /* the copula is that of (V, U) */
