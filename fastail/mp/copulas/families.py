@@ -4,13 +4,14 @@ More digits cure the loss of a few. The forms here avoid the cancellations that 
 thousands: a complement such as 1 - C/v can be 1e-1000000.
 """
 
-import mpmath
-from mpmath import expm1, inf, log1p, mpf
+import math
 
+from ..context import mp, mpf
 from .model import Model, Point, Sides, decay, decayed, snapped
+from .twins import twin
 
 
-class _Logarithmic(Model):
+class Logarithmic(Model):
     """A copula given by excess = -log(C / v) and lift = log(C / (u v))."""
 
     def _excess(self, x: mpf, y: mpf) -> mpf:
@@ -23,28 +24,34 @@ class _Logarithmic(Model):
         return v.p * decay(self._excess(-u.log, -v.log))
 
     def _sf(self, u: Point, v: Point) -> mpf:
-        return u.q * v.q + u.p * v.p * expm1(self._lift(-u.log, -v.log))
+        return u.q * v.q + u.p * v.p * mp.expm1(self._lift(-u.log, -v.log))
 
     def _above_below(self, u: Point, v: Point) -> mpf:
         return v.p * decayed(self._excess(-u.log, -v.log))
 
 
-def _edge_density(u: Point, v: Point) -> mpf:
+def edge_density(u: Point, v: Point) -> mpf:
     """0 on the edges, and infinite at both ends of the diagonal."""
-    return inf if u.minus(v) == 0 else mpf(0)
+    return mp.inf if u.minus(v) == 0 else mpf(0)
+
+
+def both_of(first: Sides, second: Sides) -> Sides:
+    """The chance of two independent events."""
+    return first[0] * second[0], first[1] + first[0] * second[1]
 
 
 def _bend(x: mpf, y: mpf, theta: mpf) -> mpf:
     """log(1 + (x / y)^theta) / theta."""
-    return log1p((x / y) ** theta) / theta
+    return mp.log1p((x / y) ** theta) / theta
 
 
-class Gumbel(_Logarithmic):
+@twin("gumbel", independent=1, comonotone=math.inf)
+class Gumbel(Logarithmic):
     def _excess(self, x: mpf, y: mpf) -> mpf:
-        return y * expm1(_bend(x, y, *self.parameters))
+        return y * mp.expm1(_bend(x, y, *self.parameters))
 
     def _lift(self, x: mpf, y: mpf) -> mpf:
-        with mpmath.extraprec(max(0, -mpmath.mag(self.parameters[0] - 1))):
+        with mp.extraprec(max(0, -mp.mag(self.parameters[0] - 1))):
             return min(x, y) - self._excess(min(x, y), max(x, y))
 
     def _conditionals(self, u: Point, v: Point) -> Sides:
@@ -55,18 +62,19 @@ class Gumbel(_Logarithmic):
 
     def pdf(self, u: Point, v: Point) -> mpf:
         if u.on_edge or v.on_edge:
-            return _edge_density(u, v)
+            return edge_density(u, v)
         (theta,), x, y = self.parameters, -u.log, -v.log
         total = y + self._excess(x, y)
         slopes = (x * y / total**2) ** (theta - 1)
-        return mpmath.exp(self._lift(x, y)) * slopes * (1 + (theta - 1) / total)
+        return mp.exp(self._lift(x, y)) * slopes * (1 + (theta - 1) / total)
 
     def tail_limit(self, upper_u: bool, upper_v: bool) -> mpf:
         (theta,) = self.parameters
-        return 2 * decayed(mpmath.ln2 * (theta - 1) / theta) * (upper_u and upper_v)
+        return 2 * decayed(mp.ln2 * (theta - 1) / theta) * (upper_u and upper_v)
 
 
-class Galambos(_Logarithmic):
+@twin("galambos", independent=0, comonotone=math.inf)
+class Galambos(Logarithmic):
     def _excess(self, x: mpf, y: mpf) -> mpf:
         return x * decayed(_bend(x, y, *self.parameters))
 
@@ -82,35 +90,36 @@ class Galambos(_Logarithmic):
         if v.on_edge:
             return v.flipped()
         share, slack = Point.from_depth(self._excess(-u.log, -v.log)), self._slack(-u.log, -v.log)
-        return share.p * slack.q, share.q + share.p * slack.p
+        return both_of(share, slack.flipped())
 
     def pdf(self, u: Point, v: Point) -> mpf:
         if u.on_edge or v.on_edge:
-            return _edge_density(u, v)
+            return edge_density(u, v)
         (theta,), x, y = self.parameters, -u.log, -v.log
         lift, first, second = self._lift(x, y), self._slack(x, y), self._slack(y, x)
-        return mpmath.exp(lift) * (first.q * second.q + (1 + theta) * first.p * second.p / lift)
+        return mp.exp(lift) * (first.q * second.q + (1 + theta) * first.p * second.p / lift)
 
     def tail_limit(self, upper_u: bool, upper_v: bool) -> mpf:
         return 2 ** (-1 / self.parameters[0]) * (upper_u and upper_v)
 
 
-class Clayton(_Logarithmic):
+@twin("clayton", countermonotone=-1, independent=0, comonotone=math.inf)
+class Clayton(Logarithmic):
     def _excess(self, x: mpf, y: mpf) -> mpf:
         (theta,) = self.parameters
-        w = decay(theta * y) * expm1(theta * x)
-        return log1p(w) / theta if w > -inf and snapped(w, -1) > 0 else inf
+        w = decay(theta * y) * mp.expm1(theta * x)
+        return mp.log1p(w) / theta if w > -mp.inf and snapped(w, -1) > 0 else mp.inf
 
     def _lift(self, x: mpf, y: mpf) -> mpf:
         (theta,) = self.parameters
         product = decayed(theta * x) * decayed(theta * y)
-        return -log1p(-product) / theta if product < 0.5 else x - self._excess(x, y)
+        return -mp.log1p(-product) / theta if product < 0.5 else x - self._excess(x, y)
 
     def _sf(self, u: Point, v: Point) -> mpf:
-        if self._excess(-u.log, -v.log) == inf:
+        if self._excess(-u.log, -v.log) == mp.inf:
             return u.flipped().minus(v)
         # Next to theta = -1 the two terms cancel to 1 + theta times their size.
-        with mpmath.extraprec(max(0, -mpmath.mag(1 + self.parameters[0]))):
+        with mp.extraprec(max(0, -mp.mag(1 + self.parameters[0]))):
             return super()._sf(u, v)
 
     def _conditionals(self, u: Point, v: Point) -> Sides:
@@ -118,11 +127,11 @@ class Clayton(_Logarithmic):
 
     def density(self, x: mpf, y: mpf) -> mpf:
         (theta,), x, y = self.parameters, min(x, y), max(x, y)
-        if y == inf:
-            return inf if x == (inf if theta > 0 else 0) else mpf(0)
+        if y == mp.inf:
+            return mp.inf if x == (mp.inf if theta > 0 else 0) else mpf(0)
         rise = self._excess(x, y)
         exponent = x - theta * (y - x) - (1 + 2 * theta) * rise
-        return mpf(0) if rise == inf else (1 + theta) * mpmath.exp(exponent)
+        return mpf(0) if rise == mp.inf else (1 + theta) * mp.exp(exponent)
 
     def pdf(self, u: Point, v: Point) -> mpf:
         return self.density(-u.log, -v.log)
@@ -137,7 +146,8 @@ class Clayton(_Logarithmic):
         return mpf(0) if upper_u or upper_v or theta < 0 else 2 ** (-1 / theta)
 
 
-class GeneralizedClayton(_Logarithmic):
+@twin("generalized_clayton")
+class GeneralizedClayton(Logarithmic):
     """u^(1-c) K(u^c, v), where K is Clayton's copula."""
 
     def __init__(self, gamma0: mpf, gamma1: mpf) -> None:
@@ -158,9 +168,9 @@ class GeneralizedClayton(_Logarithmic):
 
     def pdf(self, u: Point, v: Point) -> mpf:
         if u.p == 0:
-            return _edge_density(u, v)
+            return edge_density(u, v)
         x, y = -self.c * u.log, -v.log
-        own = mpmath.exp(x - (1 + self.theta) * self.inner._excess(x, y))
+        own = mp.exp(x - (1 + self.theta) * self.inner._excess(x, y))
         return self.c_bar * own + self.c * self.inner.density(x, y)
 
     def transposed(self) -> Model:
@@ -170,7 +180,7 @@ class GeneralizedClayton(_Logarithmic):
         return mpf(0) if self.c_bar else self.inner.tail_limit(upper_u, upper_v)
 
 
-class _TransposedClayton(_Logarithmic):
+class _TransposedClayton(Logarithmic):
     def __init__(self, base: GeneralizedClayton) -> None:
         self.base = base
 
@@ -195,11 +205,12 @@ class _TransposedClayton(_Logarithmic):
         return self.base.tail_limit(upper_v, upper_u)
 
 
-class MarshallOlkin(_Logarithmic):
+@twin("marshall_olkin", independent=0, comonotone=1, key=min)
+class MarshallOlkin(Logarithmic):
     def _gap(self, x: mpf, y: mpf) -> mpf:
         """Positive where u is below the singular curve."""
         a, b = self.parameters
-        return a - b if x == y == inf else snapped(a * x, b * y)
+        return a - b if x == y == mp.inf else snapped(a * x, b * y)
 
     def _excess(self, x: mpf, y: mpf) -> mpf:
         return (1 - self.parameters[0]) * x + max(self._gap(x, y), 0)
@@ -224,7 +235,7 @@ class MarshallOlkin(_Logarithmic):
 
     def pdf(self, u: Point, v: Point) -> mpf:
         share = 1 - self.parameters[self._gap(-u.log, -v.log) > 0]
-        return share and share * mpmath.exp(self._lift(-u.log, -v.log))
+        return share and share * mp.exp(self._lift(-u.log, -v.log))
 
     def transposed(self) -> Model:
         return MarshallOlkin(*self.parameters[::-1])
@@ -236,6 +247,7 @@ class MarshallOlkin(_Logarithmic):
         return min(self.parameters) * (upper_u and upper_v)
 
 
+@twin("frank", countermonotone=-math.inf, independent=0, comonotone=math.inf)
 class Frank(Model):
     def _spread(self, u: Point, v: Point) -> mpf:
         """(1 - e^-θ) - (1 - e^-θu)(1 - e^-θv), in two terms of one sign."""
@@ -246,15 +258,15 @@ class Frank(Model):
         (theta,) = self.parameters
         product = decayed(theta * u.p) * decayed(theta * v.p)
         if theta < 0:
-            return -log1p(-product / decayed(theta)) / theta
-        return log1p(product / self._spread(u, v)) / theta
+            return -mp.log1p(-product / decayed(theta)) / theta
+        return mp.log1p(product / self._spread(u, v)) / theta
 
     def _above_below(self, u: Point, v: Point) -> mpf:
         return Frank(-self.parameters[0])._cdf(u.flipped(), v)
 
     def _conditionals(self, u: Point, v: Point) -> Sides:
         (theta,) = self.parameters
-        odds = mpmath.exp(theta * u.minus(v)) * decayed(theta * u.p) / decayed(theta * u.q)
+        odds = mp.exp(theta * u.minus(v)) * decayed(theta * u.p) / decayed(theta * u.q)
         return odds / (1 + odds), 1 / (1 + odds)
 
     def pdf(self, u: Point, v: Point) -> mpf:
@@ -262,11 +274,12 @@ class Frank(Model):
         return theta * decayed(theta) * decay(theta * (u.p + v.p)) / self._spread(u, v) ** 2
 
 
+@twin("plackett", countermonotone=0, independent=1, comonotone=math.inf)
 class Plackett(Model):
     def _discriminant(self, u: Point, v: Point) -> tuple[mpf, mpf, mpf]:
         (theta,) = self.parameters
         n, spread = v.flipped().minus(u) + theta * v.minus(u), 4 * theta * u.p * u.q
-        return n, spread, mpmath.sqrt(n * n + spread)
+        return n, spread, mp.sqrt(n * n + spread)
 
     def _cdf(self, u: Point, v: Point) -> mpf:
         (theta,), root = self.parameters, self._discriminant(u, v)[2]
@@ -286,6 +299,7 @@ class Plackett(Model):
         return theta * (u.p * v.p + u.q * v.q + theta * (u.p * v.q + u.q * v.p)) / root**3
 
 
+@twin("fgm", independent=0)
 class FGM(Model):
     def _rim(self, v: Point) -> mpf:
         """The density at (0, v)."""
@@ -295,7 +309,7 @@ class FGM(Model):
         return u.p * v.p * (u.p + u.q * v.p + (1 + self.parameters[0]) * u.q * v.q)
 
     def _above_below(self, u: Point, v: Point) -> mpf:
-        return FGM(mpmath.fneg(self.parameters[0], exact=True))._cdf(u.flipped(), v)
+        return FGM(mp.fneg(self.parameters[0], exact=True))._cdf(u.flipped(), v)
 
     def _conditionals(self, u: Point, v: Point) -> Sides:
         return u.p * (u.p + u.q * self._rim(v)), u.q * (u.q + u.p * self._rim(v.flipped()))
