@@ -34,6 +34,28 @@ def generalized_clayton(u, v, gamma0, gamma1):
     return u ** (gamma1 / g) * (u ** (-1 / g) + v ** (-1 / gamma0) - 1) ** -gamma0
 
 
+def joe(u, v, theta):
+    a, b = (1 - u) ** theta, (1 - v) ** theta
+    return 1 - (a + b - a * b) ** (1 / theta)
+
+
+def bb1(u, v, theta, delta):
+    norm = ((u**-theta - 1) ** delta + (v**-theta - 1) ** delta) ** (1 / delta)
+    return (1 + norm) ** (-1 / theta)
+
+
+def bb7(u, v, theta, delta):
+    """With log1p and expm1, since (1 - u)^theta can be below 1e-100000."""
+    total = sum(mpmath.expm1(-delta * mpmath.log1p(-((1 - t) ** theta))) for t in (u, v))
+    return 1 - (-mpmath.expm1(-mpmath.log1p(total) / delta)) ** (1 / theta)
+
+
+def husler_reiss(u, v, theta):
+    x, y = -log(u), -log(v)
+    tilt = theta * log(x / y) / 2
+    return exp(-x * mpmath.ncdf(1 / theta + tilt) - y * mpmath.ncdf(1 / theta - tilt))
+
+
 TEXTBOOK = {
     "Gumbel": lambda u, v, t: exp(-(((-log(u)) ** t + (-log(v)) ** t) ** (1 / t))),
     "Galambos": lambda u, v, t: u * v * exp(((-log(u)) ** -t + (-log(v)) ** -t) ** (-1 / t)),
@@ -43,6 +65,10 @@ TEXTBOOK = {
     "FGM": lambda u, v, alpha: u * v * (1 + alpha * (1 - u) * (1 - v)),
     "MarshallOlkin": lambda u, v, a, b: min(u ** (1 - a) * v, u * v ** (1 - b)),
     "GeneralizedClayton": generalized_clayton,
+    "Joe": joe,
+    "BB1": bb1,
+    "BB7": bb7,
+    "HuslerReiss": husler_reiss,
 }
 
 

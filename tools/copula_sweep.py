@@ -60,6 +60,10 @@ PARAMETERS = {
     "FGM": lambda rng, n: [signed(rng, fraction(rng, n))],
     "MarshallOlkin": lambda rng, n: [fraction(rng, n), fraction(rng, n)],
     "GeneralizedClayton": lambda rng, n: [spread(rng, n, 1e-4, 1e4), spread(rng, n, 1e-8, 1e4)],
+    "Joe": lambda rng, n: [1 + strength(rng, n)],
+    "BB1": lambda rng, n: [strength(rng, n), 1 + strength(rng, n)],
+    "BB7": lambda rng, n: [1 + strength(rng, n), strength(rng, n)],
+    "HuslerReiss": lambda rng, n: [strength(rng, n)],
 }
 
 
