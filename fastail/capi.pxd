@@ -79,6 +79,150 @@ cdef void bvn_logcdf_drho_array(
     size_t n, const double *h, const double *k, const double *rho, double *out
 ) noexcept nogil
 
+# P(U <= u, V <= v) under the Clayton copula, for theta >= -1.
+cdef double clayton_copula_cdf(double u, double v, double theta) noexcept nogil
+cdef void clayton_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# P(U > u, V > v) under the Clayton copula.
+cdef double clayton_copula_sf(double u, double v, double theta) noexcept nogil
+cdef void clayton_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The density of the Clayton copula.
+cdef double clayton_copula_pdf(double u, double v, double theta) noexcept nogil
+cdef void clayton_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The logarithm of clayton_copula_cdf.
+cdef double clayton_copula_logcdf(double u, double v, double theta) noexcept nogil
+cdef void clayton_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The logarithm of clayton_copula_sf.
+cdef double clayton_copula_logsf(double u, double v, double theta) noexcept nogil
+cdef void clayton_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The logarithm of clayton_copula_pdf.
+cdef double clayton_copula_logpdf(double u, double v, double theta) noexcept nogil
+cdef void clayton_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# P(U <= u | V = v) under the Clayton copula.
+cdef double clayton_copula_conditional_cdf(double u, double v, double theta) noexcept nogil
+cdef void clayton_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The least u at which clayton_copula_conditional_cdf reaches p.
+cdef double clayton_copula_conditional_ppf(double p, double v, double theta) noexcept nogil
+cdef void clayton_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# P(U <= u, V <= v) under the Frank copula, for any theta.
+cdef double frank_copula_cdf(double u, double v, double theta) noexcept nogil
+cdef void frank_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# P(U > u, V > v) under the Frank copula.
+cdef double frank_copula_sf(double u, double v, double theta) noexcept nogil
+cdef void frank_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The density of the Frank copula.
+cdef double frank_copula_pdf(double u, double v, double theta) noexcept nogil
+cdef void frank_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The logarithm of frank_copula_cdf.
+cdef double frank_copula_logcdf(double u, double v, double theta) noexcept nogil
+cdef void frank_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The logarithm of frank_copula_sf.
+cdef double frank_copula_logsf(double u, double v, double theta) noexcept nogil
+cdef void frank_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The logarithm of frank_copula_pdf.
+cdef double frank_copula_logpdf(double u, double v, double theta) noexcept nogil
+cdef void frank_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# P(U <= u | V = v) under the Frank copula.
+cdef double frank_copula_conditional_cdf(double u, double v, double theta) noexcept nogil
+cdef void frank_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The least u at which frank_copula_conditional_cdf reaches p.
+cdef double frank_copula_conditional_ppf(double p, double v, double theta) noexcept nogil
+cdef void frank_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# P(U <= u, V <= v) under the Gumbel copula, for theta >= 1.
+cdef double gumbel_copula_cdf(double u, double v, double theta) noexcept nogil
+cdef void gumbel_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# P(U > u, V > v) under the Gumbel copula.
+cdef double gumbel_copula_sf(double u, double v, double theta) noexcept nogil
+cdef void gumbel_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The density of the Gumbel copula.
+cdef double gumbel_copula_pdf(double u, double v, double theta) noexcept nogil
+cdef void gumbel_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The logarithm of gumbel_copula_cdf.
+cdef double gumbel_copula_logcdf(double u, double v, double theta) noexcept nogil
+cdef void gumbel_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The logarithm of gumbel_copula_sf.
+cdef double gumbel_copula_logsf(double u, double v, double theta) noexcept nogil
+cdef void gumbel_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The logarithm of gumbel_copula_pdf.
+cdef double gumbel_copula_logpdf(double u, double v, double theta) noexcept nogil
+cdef void gumbel_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# P(U <= u | V = v) under the Gumbel copula.
+cdef double gumbel_copula_conditional_cdf(double u, double v, double theta) noexcept nogil
+cdef void gumbel_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil
+
+# The least u at which gumbel_copula_conditional_cdf reaches p.
+cdef double gumbel_copula_conditional_ppf(double p, double v, double theta) noexcept nogil
+cdef void gumbel_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *theta, double *out
+) noexcept nogil
+
 # The rho with tail_dependence(rho, t) = value; NaN if none.
 cdef double implied_correlation(double value, double t) noexcept nogil
 cdef void implied_correlation_array(

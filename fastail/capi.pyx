@@ -53,6 +53,102 @@ cdef extern from "fastail.h" nogil:
     void fastail_bvn_logcdf_drho_array(
         size_t n, const double *h, const double *k, const double *rho, double *out
     )
+    double fastail_clayton_copula_cdf(double u, double v, double theta)
+    void fastail_clayton_copula_cdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_clayton_copula_sf(double u, double v, double theta)
+    void fastail_clayton_copula_sf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_clayton_copula_pdf(double u, double v, double theta)
+    void fastail_clayton_copula_pdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_clayton_copula_logcdf(double u, double v, double theta)
+    void fastail_clayton_copula_logcdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_clayton_copula_logsf(double u, double v, double theta)
+    void fastail_clayton_copula_logsf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_clayton_copula_logpdf(double u, double v, double theta)
+    void fastail_clayton_copula_logpdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_clayton_copula_conditional_cdf(double u, double v, double theta)
+    void fastail_clayton_copula_conditional_cdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_clayton_copula_conditional_ppf(double p, double v, double theta)
+    void fastail_clayton_copula_conditional_ppf_array(
+        size_t n, const double *p, const double *v, const double *theta, double *out
+    )
+    double fastail_frank_copula_cdf(double u, double v, double theta)
+    void fastail_frank_copula_cdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_frank_copula_sf(double u, double v, double theta)
+    void fastail_frank_copula_sf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_frank_copula_pdf(double u, double v, double theta)
+    void fastail_frank_copula_pdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_frank_copula_logcdf(double u, double v, double theta)
+    void fastail_frank_copula_logcdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_frank_copula_logsf(double u, double v, double theta)
+    void fastail_frank_copula_logsf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_frank_copula_logpdf(double u, double v, double theta)
+    void fastail_frank_copula_logpdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_frank_copula_conditional_cdf(double u, double v, double theta)
+    void fastail_frank_copula_conditional_cdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_frank_copula_conditional_ppf(double p, double v, double theta)
+    void fastail_frank_copula_conditional_ppf_array(
+        size_t n, const double *p, const double *v, const double *theta, double *out
+    )
+    double fastail_gumbel_copula_cdf(double u, double v, double theta)
+    void fastail_gumbel_copula_cdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_gumbel_copula_sf(double u, double v, double theta)
+    void fastail_gumbel_copula_sf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_gumbel_copula_pdf(double u, double v, double theta)
+    void fastail_gumbel_copula_pdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_gumbel_copula_logcdf(double u, double v, double theta)
+    void fastail_gumbel_copula_logcdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_gumbel_copula_logsf(double u, double v, double theta)
+    void fastail_gumbel_copula_logsf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_gumbel_copula_logpdf(double u, double v, double theta)
+    void fastail_gumbel_copula_logpdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_gumbel_copula_conditional_cdf(double u, double v, double theta)
+    void fastail_gumbel_copula_conditional_cdf_array(
+        size_t n, const double *u, const double *v, const double *theta, double *out
+    )
+    double fastail_gumbel_copula_conditional_ppf(double p, double v, double theta)
+    void fastail_gumbel_copula_conditional_ppf_array(
+        size_t n, const double *p, const double *v, const double *theta, double *out
+    )
     double fastail_implied_correlation(double value, double t)
     void fastail_implied_correlation_array(
         size_t n, const double *value, const double *t, double *out
@@ -253,6 +349,246 @@ cdef void bvn_logcdf_drho_array(
     size_t n, const double *h, const double *k, const double *rho, double *out
 ) noexcept nogil:
     fastail_bvn_logcdf_drho_array(n, h, k, rho, out)
+
+
+cdef double clayton_copula_cdf(double u, double v, double theta) noexcept nogil:
+    return fastail_clayton_copula_cdf(u, v, theta)
+
+
+cdef void clayton_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_clayton_copula_cdf_array(n, u, v, theta, out)
+
+
+cdef double clayton_copula_sf(double u, double v, double theta) noexcept nogil:
+    return fastail_clayton_copula_sf(u, v, theta)
+
+
+cdef void clayton_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_clayton_copula_sf_array(n, u, v, theta, out)
+
+
+cdef double clayton_copula_pdf(double u, double v, double theta) noexcept nogil:
+    return fastail_clayton_copula_pdf(u, v, theta)
+
+
+cdef void clayton_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_clayton_copula_pdf_array(n, u, v, theta, out)
+
+
+cdef double clayton_copula_logcdf(double u, double v, double theta) noexcept nogil:
+    return fastail_clayton_copula_logcdf(u, v, theta)
+
+
+cdef void clayton_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_clayton_copula_logcdf_array(n, u, v, theta, out)
+
+
+cdef double clayton_copula_logsf(double u, double v, double theta) noexcept nogil:
+    return fastail_clayton_copula_logsf(u, v, theta)
+
+
+cdef void clayton_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_clayton_copula_logsf_array(n, u, v, theta, out)
+
+
+cdef double clayton_copula_logpdf(double u, double v, double theta) noexcept nogil:
+    return fastail_clayton_copula_logpdf(u, v, theta)
+
+
+cdef void clayton_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_clayton_copula_logpdf_array(n, u, v, theta, out)
+
+
+cdef double clayton_copula_conditional_cdf(double u, double v, double theta) noexcept nogil:
+    return fastail_clayton_copula_conditional_cdf(u, v, theta)
+
+
+cdef void clayton_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_clayton_copula_conditional_cdf_array(n, u, v, theta, out)
+
+
+cdef double clayton_copula_conditional_ppf(double p, double v, double theta) noexcept nogil:
+    return fastail_clayton_copula_conditional_ppf(p, v, theta)
+
+
+cdef void clayton_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_clayton_copula_conditional_ppf_array(n, p, v, theta, out)
+
+
+cdef double frank_copula_cdf(double u, double v, double theta) noexcept nogil:
+    return fastail_frank_copula_cdf(u, v, theta)
+
+
+cdef void frank_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_frank_copula_cdf_array(n, u, v, theta, out)
+
+
+cdef double frank_copula_sf(double u, double v, double theta) noexcept nogil:
+    return fastail_frank_copula_sf(u, v, theta)
+
+
+cdef void frank_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_frank_copula_sf_array(n, u, v, theta, out)
+
+
+cdef double frank_copula_pdf(double u, double v, double theta) noexcept nogil:
+    return fastail_frank_copula_pdf(u, v, theta)
+
+
+cdef void frank_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_frank_copula_pdf_array(n, u, v, theta, out)
+
+
+cdef double frank_copula_logcdf(double u, double v, double theta) noexcept nogil:
+    return fastail_frank_copula_logcdf(u, v, theta)
+
+
+cdef void frank_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_frank_copula_logcdf_array(n, u, v, theta, out)
+
+
+cdef double frank_copula_logsf(double u, double v, double theta) noexcept nogil:
+    return fastail_frank_copula_logsf(u, v, theta)
+
+
+cdef void frank_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_frank_copula_logsf_array(n, u, v, theta, out)
+
+
+cdef double frank_copula_logpdf(double u, double v, double theta) noexcept nogil:
+    return fastail_frank_copula_logpdf(u, v, theta)
+
+
+cdef void frank_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_frank_copula_logpdf_array(n, u, v, theta, out)
+
+
+cdef double frank_copula_conditional_cdf(double u, double v, double theta) noexcept nogil:
+    return fastail_frank_copula_conditional_cdf(u, v, theta)
+
+
+cdef void frank_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_frank_copula_conditional_cdf_array(n, u, v, theta, out)
+
+
+cdef double frank_copula_conditional_ppf(double p, double v, double theta) noexcept nogil:
+    return fastail_frank_copula_conditional_ppf(p, v, theta)
+
+
+cdef void frank_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_frank_copula_conditional_ppf_array(n, p, v, theta, out)
+
+
+cdef double gumbel_copula_cdf(double u, double v, double theta) noexcept nogil:
+    return fastail_gumbel_copula_cdf(u, v, theta)
+
+
+cdef void gumbel_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_gumbel_copula_cdf_array(n, u, v, theta, out)
+
+
+cdef double gumbel_copula_sf(double u, double v, double theta) noexcept nogil:
+    return fastail_gumbel_copula_sf(u, v, theta)
+
+
+cdef void gumbel_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_gumbel_copula_sf_array(n, u, v, theta, out)
+
+
+cdef double gumbel_copula_pdf(double u, double v, double theta) noexcept nogil:
+    return fastail_gumbel_copula_pdf(u, v, theta)
+
+
+cdef void gumbel_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_gumbel_copula_pdf_array(n, u, v, theta, out)
+
+
+cdef double gumbel_copula_logcdf(double u, double v, double theta) noexcept nogil:
+    return fastail_gumbel_copula_logcdf(u, v, theta)
+
+
+cdef void gumbel_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_gumbel_copula_logcdf_array(n, u, v, theta, out)
+
+
+cdef double gumbel_copula_logsf(double u, double v, double theta) noexcept nogil:
+    return fastail_gumbel_copula_logsf(u, v, theta)
+
+
+cdef void gumbel_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_gumbel_copula_logsf_array(n, u, v, theta, out)
+
+
+cdef double gumbel_copula_logpdf(double u, double v, double theta) noexcept nogil:
+    return fastail_gumbel_copula_logpdf(u, v, theta)
+
+
+cdef void gumbel_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_gumbel_copula_logpdf_array(n, u, v, theta, out)
+
+
+cdef double gumbel_copula_conditional_cdf(double u, double v, double theta) noexcept nogil:
+    return fastail_gumbel_copula_conditional_cdf(u, v, theta)
+
+
+cdef void gumbel_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_gumbel_copula_conditional_cdf_array(n, u, v, theta, out)
+
+
+cdef double gumbel_copula_conditional_ppf(double p, double v, double theta) noexcept nogil:
+    return fastail_gumbel_copula_conditional_ppf(p, v, theta)
+
+
+cdef void gumbel_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *theta, double *out
+) noexcept nogil:
+    fastail_gumbel_copula_conditional_ppf_array(n, p, v, theta, out)
 
 
 cdef double implied_correlation(double value, double t) noexcept nogil:

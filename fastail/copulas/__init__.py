@@ -7,6 +7,8 @@ from ._base import Copula
 from ._indices import TailIndices
 from ._protocol import FAMILIES as _FAMILIES
 from .archimedean import Archimedean
+from .bb1 import BB1
+from .bb7 import BB7
 from .clayton import Clayton
 from .fgm import FGM
 from .frank import Frank
@@ -14,6 +16,8 @@ from .frechet import Comonotone, Independence
 from .galambos import Galambos
 from .generalized_clayton import GeneralizedClayton
 from .gumbel import Gumbel
+from .husler_reiss import HuslerReiss
+from .joe import Joe
 from .marshall_olkin import MarshallOlkin
 from .mixture import Mixture
 from .normal import Normal
@@ -22,6 +26,8 @@ from .skew_normal import SkewNormal
 from .student_t import StudentT
 
 __all__ = [
+    "BB1",
+    "BB7",
     "FGM",
     "Archimedean",
     "Clayton",
@@ -31,7 +37,9 @@ __all__ = [
     "Galambos",
     "GeneralizedClayton",
     "Gumbel",
+    "HuslerReiss",
     "Independence",
+    "Joe",
     "MarshallOlkin",
     "Mixture",
     "Normal",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fastail import _core
-from fastail._conventions.kernels import Kernel
+from fastail._conventions import Kernel
 
 from ._point import Point
 
@@ -88,14 +88,22 @@ class Kernels:
     def on_doubles(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
         """Return a method as a kernel of u, v and the parameters, with either margin reflected.
 
-        The methods are "cdf", "sf", "pdf", "conditional_cdf", "conditional_sf", "conditional_ppf",
-        and "lower_tail" and "upper_tail": the tail dependence at q > 0, which is given as u and v.
+        The methods are "cdf", "sf", "pdf", "conditional_cdf", "conditional_sf" and "conditional_ppf".
         """
         public = f"{self._name}_{'log' * bool(log)}{method}"
         if not (flip_u or flip_v) and hasattr(_core, public):
             return getattr(_core, public)
         task = self._flags + _task(method, bool(flip_u), bool(flip_v)) + _Task.LOGARITHM * bool(log)
         return _method(self._name, task, self._fixed)
+
+    def tail(self, upper: bool, log: bool, by_complement: bool) -> _Method:
+        """Return the tail dependence at q > 0 as a kernel of q, q again and the parameters.
+
+        If `by_complement`, it takes 1 - q for q.
+        """
+        flips = (_Task.FLIP_U + _Task.FLIP_V) * (upper != by_complement)
+        task = self._flags + flips + _QUADRANTS[upper, upper] + _Task.RATIO
+        return _method(self._name, task + _Task.LOGARITHM * bool(log), self._fixed)
 
     @property
     def event_ufunc(self) -> np.ufunc:
@@ -112,9 +120,6 @@ _method = functools.cache(_Method)
 
 
 def _task(method: str, flip_u: bool, flip_v: bool) -> int:
-    if method.endswith("_tail"):
-        upper = method == "upper_tail"
-        return _task("cdf", flip_u != upper, flip_v != upper) + _Task.RATIO
     flips = _Task.FLIP_U * flip_u + _Task.FLIP_V * flip_v
     if method in ("cdf", "sf"):
         return flips + _QUADRANTS[flip_u != (method == "sf"), flip_v != (method == "sf")]

@@ -4,7 +4,6 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from fastail import _core
 from fastail._conventions import Domain, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices
@@ -36,9 +35,6 @@ class Clayton(Compiled, name="clayton"):
     def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
-    def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
-        return _cdf_of_either_sign if method == "cdf" and not (log or flip_u or flip_v) else None
-
     def _kinks(self, u: Point) -> list[Point]:
         curves = diagonals(u, False, self.theta == np.inf)
         if np.any(self.theta < 0):
@@ -65,12 +61,3 @@ class Clayton(Compiled, name="clayton"):
     @classmethod
     def _invert(cls, measure: str, x: np.ndarray, **given: Any) -> Any:
         return 2 * x / (1 - x) if measure == "kendall_tau" else None
-
-
-def _cdf_of_either_sign(u: np.ndarray, v: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    """The SIMD kernel, and the scalar one for the points next to the zero curve that it leaves."""
-    cdf = _core.clayton_cdf(u, v, theta)
-    if (left := np.isnan(cdf)).any():
-        u, v, theta = (np.broadcast_to(x, cdf.shape)[left] for x in (u, v, theta))
-        cdf[left] = Clayton(theta)._evaluate("cdf", Point.of(u), Point.of(v), False)
-    return cdf

@@ -4,12 +4,10 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from fastail import _core
 from fastail._conventions import REAL, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices
 from ._point import Point
-from ._protocol import EventOdds
 
 __all__ = ["Frank"]
 
@@ -39,13 +37,6 @@ class Frank(Compiled, name="frank"):
 
     def _kinks(self, u: Point) -> list[Point]:
         return diagonals(u, self.theta == -np.inf, self.theta == np.inf)
-
-    def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
-        return _core.frank_cdf if method == "cdf" and not (log or flip_u or flip_v) else None
-
-    def _event_odds(self, threshold: Point) -> EventOdds:
-        given = np.broadcast_arrays(threshold.q, threshold.p, self.theta)
-        return self._fused_odds(_core.frank_event_logit, *given, _core.frank_event_offset(*given))
 
     @property
     def _concordance_sign(self) -> float:

@@ -4,12 +4,11 @@ from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from fastail import _core
 from fastail._conventions import Domain, Numbers
 
-from ._compiled import Compiled, diagonals
+from ._compiled import Compiled, diagonals, logistic_tail
 from ._point import Point
-from ._protocol import EventOdds, PathLimits
+from ._protocol import PathLimits
 
 __all__ = ["Gumbel"]
 
@@ -40,12 +39,6 @@ class Gumbel(Compiled, name="gumbel"):
     def _kinks(self, u: Point) -> list[Point]:
         return diagonals(u, False, self.theta == np.inf)
 
-    def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
-        return _core.gumbel_cdf if method == "cdf" and not (log or flip_u or flip_v) else None
-
-    def _event_odds(self, threshold: Point) -> EventOdds:
-        return self._fused_odds(_core.gumbel_event_logit, -threshold.log_p, self.theta)
-
     @property
     def _concordance_sign(self) -> float:
         return self.theta - 1
@@ -58,7 +51,7 @@ class Gumbel(Compiled, name="gumbel"):
         if upper_u != upper_v:
             return 0.0, 1 + self.theta
         if upper_u:
-            return -2 * np.expm1(-np.log(2) * self._kendall_tau()), np.where(self.theta > 1, 1, 2)
+            return logistic_tail(self.theta)
         return np.where(self.theta == np.inf, 1.0, 0.0), np.exp2(1 / self.theta)
 
     def _kendall_tau(self) -> Any:

@@ -87,6 +87,150 @@ void fastail_bvn_logcdf_drho_array(
     size_t n, const double *h, const double *k, const double *rho, double *out
 );
 
+/* P(U <= u, V <= v) under the Clayton copula, for theta >= -1. */
+double fastail_clayton_copula_cdf(double u, double v, double theta);
+void fastail_clayton_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* P(U > u, V > v) under the Clayton copula. */
+double fastail_clayton_copula_sf(double u, double v, double theta);
+void fastail_clayton_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The density of the Clayton copula. */
+double fastail_clayton_copula_pdf(double u, double v, double theta);
+void fastail_clayton_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The logarithm of clayton_copula_cdf. */
+double fastail_clayton_copula_logcdf(double u, double v, double theta);
+void fastail_clayton_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The logarithm of clayton_copula_sf. */
+double fastail_clayton_copula_logsf(double u, double v, double theta);
+void fastail_clayton_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The logarithm of clayton_copula_pdf. */
+double fastail_clayton_copula_logpdf(double u, double v, double theta);
+void fastail_clayton_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* P(U <= u | V = v) under the Clayton copula. */
+double fastail_clayton_copula_conditional_cdf(double u, double v, double theta);
+void fastail_clayton_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The least u at which clayton_copula_conditional_cdf reaches p. */
+double fastail_clayton_copula_conditional_ppf(double p, double v, double theta);
+void fastail_clayton_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *theta, double *out
+);
+
+/* P(U <= u, V <= v) under the Frank copula, for any theta. */
+double fastail_frank_copula_cdf(double u, double v, double theta);
+void fastail_frank_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* P(U > u, V > v) under the Frank copula. */
+double fastail_frank_copula_sf(double u, double v, double theta);
+void fastail_frank_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The density of the Frank copula. */
+double fastail_frank_copula_pdf(double u, double v, double theta);
+void fastail_frank_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The logarithm of frank_copula_cdf. */
+double fastail_frank_copula_logcdf(double u, double v, double theta);
+void fastail_frank_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The logarithm of frank_copula_sf. */
+double fastail_frank_copula_logsf(double u, double v, double theta);
+void fastail_frank_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The logarithm of frank_copula_pdf. */
+double fastail_frank_copula_logpdf(double u, double v, double theta);
+void fastail_frank_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* P(U <= u | V = v) under the Frank copula. */
+double fastail_frank_copula_conditional_cdf(double u, double v, double theta);
+void fastail_frank_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The least u at which frank_copula_conditional_cdf reaches p. */
+double fastail_frank_copula_conditional_ppf(double p, double v, double theta);
+void fastail_frank_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *theta, double *out
+);
+
+/* P(U <= u, V <= v) under the Gumbel copula, for theta >= 1. */
+double fastail_gumbel_copula_cdf(double u, double v, double theta);
+void fastail_gumbel_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* P(U > u, V > v) under the Gumbel copula. */
+double fastail_gumbel_copula_sf(double u, double v, double theta);
+void fastail_gumbel_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The density of the Gumbel copula. */
+double fastail_gumbel_copula_pdf(double u, double v, double theta);
+void fastail_gumbel_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The logarithm of gumbel_copula_cdf. */
+double fastail_gumbel_copula_logcdf(double u, double v, double theta);
+void fastail_gumbel_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The logarithm of gumbel_copula_sf. */
+double fastail_gumbel_copula_logsf(double u, double v, double theta);
+void fastail_gumbel_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The logarithm of gumbel_copula_pdf. */
+double fastail_gumbel_copula_logpdf(double u, double v, double theta);
+void fastail_gumbel_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* P(U <= u | V = v) under the Gumbel copula. */
+double fastail_gumbel_copula_conditional_cdf(double u, double v, double theta);
+void fastail_gumbel_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *theta, double *out
+);
+
+/* The least u at which gumbel_copula_conditional_cdf reaches p. */
+double fastail_gumbel_copula_conditional_ppf(double p, double v, double theta);
+void fastail_gumbel_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *theta, double *out
+);
+
 /* The rho with tail_dependence(rho, t) = value; NaN if none. */
 double fastail_implied_correlation(double value, double t);
 void fastail_implied_correlation_array(size_t n, const double *value, const double *t, double *out);

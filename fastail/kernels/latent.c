@@ -1,4 +1,4 @@
-/* Kernels of sums of events: the binomial deviance, and for three copulas the logit of
+/* Kernels of sums of events: the binomial deviance, and for the normal copula the logit of
    p(v) = P(U > r | V = v), as a function of the normal score x of v. */
 #include "normal.h"
 
@@ -82,71 +82,6 @@ INLINE vec chance_of_logit(vec logit)
 INLINE vec root_remainder(vec root, vec square)
 {
     return vfma(-root, root, square) / vmax(root + root, DBL_MIN);
-}
-
-/* With u = -log r, w = -log v and A = (u^theta + w^theta)^(1/theta),
-   -log(1 - p(v)) = (A - w) + (theta - 1) log(A / w). w is carried as its logarithm. */
-INLINE vec gumbel_event_logit(vec x, vec u, vec theta)
-{
-    scaled small = smaller_tail(dd_of(x));
-    vec tail = scaled_value(small);
-    mask upper = gt(x, 0);
-    vec w = where(upper, -vlog1p(-tail), -scaled_log(small));
-    vec factor = where(upper, small.factor * where(gt(tail, 0x1p-60), w / tail, 1), w);
-    dd log_w = dd_subtract(precise_log(factor), dd_or_zero(upper, small.decay));
-    dd log_ratio = dd_subtract(precise_log(u), log_w), power = dd_scale(log_ratio, theta);
-
-    mask rare = lt(log_ratio.hi, 0);
-    vec beyond_greater = vlog1p(dd_exp(dd_where(rare, power, dd_negate(power)))) / theta;
-    vec beyond_w = vmax(log_ratio.hi, 0) + beyond_greater;
-    vec norm = vmax(u, w) * vexp(beyond_greater);
-    vec hazard = vfma(theta - 1.0, beyond_w, -norm * vexpm1(-beyond_w));
-
-    mask underflows = lt(power.hi, -600);
-    vec logit = vlog(where(underflows, (w + (theta - 1.0)) / theta, vexpm1(hazard)));
-    logit = where(underflows, power.hi + logit, where(gt(hazard, 40), hazard, logit));
-    logit = where(eq(theta, INF), where(rare, -INF, INF), logit);
-    return where(eq(u, 0), -INF, where(eq(u, INF), INF, logit));
-}
-
-/* A probability with all its digits, which only the smaller of it and its complement has. */
-INLINE dd exact_probability(vec p, vec complement)
-{
-    return dd_where(lt(complement, p), exact_sum(splat(1), -complement), dd_of(p));
-}
-
-/* log((1 - exp(-theta t)) / theta). With s = theta t, a small s makes it
-   log t - s / 2 + log(sinh(s / 2) / (s / 2)), whose series takes every other 1 / n!. */
-OUTLINE dd frank_log_scale(dd t, vec theta)
-{
-    dd s = dd_scale(t, theta);
-    vec square = 0.25 * s.hi * s.hi, excess = splat(0);
-    for (int n = COUNT(CURVATURE_SERIES) - 2; n > 0; n -= 2)
-        excess = (excess + splat(CURVATURE_SERIES[n])) * square;
-    dd small = dd_add(dd_subtract(dd_log(t), dd_halve(s)), dd_of(vlog1p(excess)));
-    dd large = dd_log(exact_sum(splat(1), -dd_exp(dd_negate(s))));
-    return dd_where(lt(s.hi, 2), small, dd_subtract(large, precise_log(theta)));
-}
-
-/* log((1 - exp(-|theta| p)) / (1 - exp(-|theta| r))), with p = 1 - r. */
-INLINE vec frank_event_offset(vec p, vec r, vec theta)
-{
-    dd above = frank_log_scale(exact_probability(p, r), vabs(theta));
-    return dd_subtract(above, frank_log_scale(exact_probability(r, p), vabs(theta))).hi;
-}
-
-/* The logit is theta (v - r) + offset. A negative theta reflects v. */
-INLINE vec frank_event_logit(vec x, vec p, vec r, vec theta, vec offset)
-{
-    mask upper = gt(where(lt(theta, 0), -x, x), 0);
-    vec size = vabs(theta), tail = scaled_value(smaller_tail(dd_of(x)));
-    dd level = exact_probability(where(upper, p, r), where(upper, r, p));
-    dd gap = dd_subtract(level, dd_of(tail));
-    gap = dd_where(upper, gap, dd_negate(gap));
-
-    vec logit = vfma(gap.hi, size, offset) + gap.lo * size;
-    logit = where(eq(size, INF), where(gt(gap.hi, 0), INF, -INF), logit);
-    return where(eq(p, 0), -INF, where(eq(r, 0), INF, logit));
 }
 
 #define KERNELS "latent.def"

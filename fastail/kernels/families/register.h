@@ -42,5 +42,5 @@ METHOD(logcdf, CDF | LOGARITHM)
 METHOD(logsf, SF | LOGARITHM)
 METHOD(logpdf, PDF | LOGARITHM)
 METHOD(conditional_cdf, CONDITIONAL)
-METHOD(conditional_ppf, QUANTILE)
+METHOD(conditional_ppf, INVERSE)
 #endif

@@ -80,33 +80,4 @@ static wide log_ratio(wide a, wide b, wide a_minus_b)
    which a parameter of 1e4 would magnify to 1e-9. */
 static inline wide depth_gap(point u, point v) { return log_ratio(v.p, u.p, difference(v, u)); }
 
-/* Whether point_log applies: the point's smaller side is a normal double. */
-static inline int is_double(point u) { return u.log_p > -708 && u.log_q > -708; }
-
-static twofold point_log(point u)
-{
-    return in_lower_half(u) ? twofold_log(exactly(narrow(u.p)))
-                            : twofold_log1p(exactly(-narrow(u.q)));
-}
-
-/* a x - b y for weights in (0, 1], with digits enough to be multiplied by `gain` in an exponent. */
-static wide weighted_gap(twofold a, point u, twofold b, point v, double gain)
-{
-    wide term = times(a.high, depth(u)), gap = sub(term, times(b.high, depth(v)));
-    if (!is_double(u) || !is_double(v))
-        return gap;
-    double left = fabs(narrow(over(gap, term)));
-    if (left > 0.75 || (left > 1e-2 && gain * narrow(term) < 200))
-        return gap;
-    twofold exact = twofold_add(twofold_mul(b, point_log(v)),
-                                twofold_negated(twofold_mul(a, point_log(u))));
-    return fabs(exact.high) < TWOFOLD_NOISE * narrow(term) ? ZERO : widen(exact.high);
-}
-
-/* P(U > u, V > v) = u_bar v_bar + C - u v, where lift = log(C / (u v)) >= 0. */
-static inline wide sf_from_lift(point u, point v, wide cdf, wide lift)
-{
-    return add(mul(u.q, v.q), mul(cdf, decayed(lift)));
-}
-
 #endif
