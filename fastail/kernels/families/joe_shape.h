@@ -20,7 +20,11 @@ INLINE real joe_sf(depths d, real spared, vec theta)
 /* log((1 - C) / v_bar) */
 INLINE real joe_excess(depths d, real rise) { return add(choose(d.u_is_lower, ZERO, d.gap), rise); }
 
-INLINE real joe_above_below(point v, depths d, real rise) { return mul(v.q, real_expm1(joe_excess(d, rise))); }
+INLINE real joe_above_below(point v, depths d, real rise)
+{
+    chance kept = from_depth(joe_excess(d, rise));
+    return mul(v.q, over(kept.q, kept.p));
+}
 
 /* The density is exp(-this) / M times a factor. */
 INLINE real joe_fall(depths d, real rise, vec theta) { return clayton_fall(d, rise, theta - 1.0); }
