@@ -116,7 +116,9 @@ class _TailKernel(Kernel):
         if self._form == "log_q":
             p = 0.0 - _core.vector_expm1(level)
             q = Point(_core.vector_exp(level), p, level, _core.vector_log(p)).flipped(upper)
-            outs[0][...] = kernels.at_points("sf_ratio" if upper else "cdf_ratio", q, q, values, log)
+            outs[0][...] = kernels.at_points(
+                "sf_ratio" if upper else "cdf_ratio", q, q, values, log
+            )
         else:
             kernels.tail(upper, log, self._form == "t")(level, level, *values, out=outs[0])
         if (at_limit := level == {"t": 1, "q": 0, "log_q": -np.inf}[self._form]).any():

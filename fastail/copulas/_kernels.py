@@ -39,7 +39,8 @@ class _Method(Kernel):
         self._recipe = name, task, parameters
         self._ufunc, on_floats = getattr(_core, name), _core.SCALARS[name]
         # What follows the caller's arguments, by their number.
-        self._rest = rest = {n: (*parameters, 0.0, 0.0)[: 4 - n] + (float(task),) for n in (2, 3, 4)}
+        padded = (*parameters, 0.0, 0.0)
+        self._rest = rest = {n: (*padded[: 4 - n], float(task)) for n in (2, 3, 4)}
         self.scalar = lambda *values: on_floats(*values, *rest[len(values)])
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -75,7 +76,7 @@ class Kernels:
 
         The operations are "pdf"; the quadrants "cdf", "sf", "above_below" and "below_above", which
         the suffix "_ratio" divides by the probability of the event in U; and "conditional",
-        "conditional_before" and "quantile" (of the level u), which give a chance and its complement.
+        "conditional_before" and "quantile" (of the level u), which give both sides of a chance.
         """
         plain = operation.removesuffix("_ratio")
         kind = _Task.INVERSE if plain == "quantile" else _Task[plain.upper()]
@@ -88,7 +89,7 @@ class Kernels:
     def on_doubles(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
         """Return a method as a kernel of u, v and the parameters, with either margin reflected.
 
-        The methods are "cdf", "sf", "pdf", "conditional_cdf", "conditional_sf" and "conditional_ppf".
+        The methods are "cdf", "sf", "pdf", and "conditional_" with "cdf", "sf" or "ppf".
         """
         public = f"{self._name}_{'log' * bool(log)}{method}"
         if not (flip_u or flip_v) and hasattr(_core, public):
@@ -107,7 +108,7 @@ class Kernels:
 
     @property
     def event_ufunc(self) -> np.ufunc:
-        """The logit of P(U > r | V), as a function of the normal score of V and `event_arguments`."""
+        """The logit of P(U > r | V), from the normal score of V and the `event_arguments`."""
         return getattr(_core, self._name + "_event")
 
     def event_arguments(self, p: Any, r: Any, parameters: Sequence[Any]) -> list[np.ndarray]:

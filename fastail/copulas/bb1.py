@@ -1,10 +1,10 @@
 """The BB1 copula of Joe and Hu."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fastail._conventions import Domain, Numbers
+from fastail._conventions import Domain, Errors, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices, logistic_tail
 from ._point import Point
@@ -43,9 +43,7 @@ class BB1(Compiled, name="bb1"):
     _never_negative = True
     _concordance_sign = 1
 
-    def __init__(
-        self, theta: Numbers, delta: Numbers, *, errors: Literal["raise", "nan"] = "raise"
-    ) -> None:
+    def __init__(self, theta: Numbers, delta: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(theta, delta, errors=errors)
 
     @property

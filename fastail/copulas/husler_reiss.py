@@ -1,11 +1,11 @@
 """The Hüsler–Reiss copula."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fastail import _core
-from fastail._conventions import Domain, Numbers
+from fastail._conventions import Domain, Errors, Numbers
 
 from ._compiled import Compiled, diagonals
 from ._point import Point
@@ -43,7 +43,7 @@ class HuslerReiss(Compiled, name="husler_reiss"):
     _never_negative = True
     _concordance_sign = 1
 
-    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
     def _kinks(self, u: Point) -> list[Point]:

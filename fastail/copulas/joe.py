@@ -1,10 +1,10 @@
 """Joe's copula."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fastail._conventions import Domain, Numbers
+from fastail._conventions import Domain, Errors, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices, logistic_tail
 from ._point import Point
@@ -41,7 +41,7 @@ class Joe(Compiled, name="joe"):
     _never_negative = True
     _concordance_sign = 1
 
-    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
     def _kinks(self, u: Point) -> list[Point]:
