@@ -7,12 +7,10 @@ import numpy as np
 
 from fastail import _core
 from fastail._conventions import PROBABILITY, Domain, Function, LevelFunction
-from fastail._conventions.errors import warn_precision
 
 from ._generic import Generic
 from ._inversion import least_double
 from ._point import Point
-from ._protocol import Reliability
 
 _SIDES = ("conditional_cdf", "conditional_sf")
 _RESERVED = ("u", "v", "p", "t", "q", "log_q")
@@ -87,15 +85,6 @@ def _tail_on_doubles(copula: Generic, upper: bool, log: bool, *arguments: Any) -
     level = Point(q, p, log_q, np.where(q < 0.5, _core.vector_log1p(-q), _core.vector_log(p)))
     ratio = copula._tail_ratio(level, upper, upper, log)
     at_limit = log_q == -np.inf
-    if (reliability := copula._reliability()) >= Reliability.DOUBLES:
-        # Such a cdf is subtracted in the upper tail, and may overflow in the lower.
-        least = 1e-10 if upper or reliability == Reliability.SUBTRACTED else 1e-100
-        if np.any((q * (np.exp(ratio) if log else ratio) < least) & ~at_limit):
-            warn_precision(
-                f"{copula!r} computes in doubles only, so its tail dependence this far out may "
-                "have no correct digit: write its formula in NumPy's arithmetic and elementary "
-                "functions, without np.asarray"
-            )
     if not at_limit.any():
         return ratio
     limit = copula._tail_indices(upper, upper)[0]

@@ -36,9 +36,11 @@ class Generic(CopulaProtocol):
         joint = self._quadrant(q.flipped(upper_u), q.flipped(upper_v), upper_u, upper_v, True)
         return joint - q.log_p if log else np.exp(joint - q.log_p)
 
-    def _conditional(self, u: Point, v: Point, above: bool, log: bool) -> Floats:
+    def _conditional(
+        self, u: Point, v: Point, above: bool, log: bool, before: bool = False
+    ) -> Floats:
         """One side of `_conditionals`, which may cost less than both."""
-        return self._conditionals(u, v, log)[above]
+        return self._conditionals(u, v, log, before)[above]
 
     def _conditional_ppf(self, w: Point, v: Point) -> Point:
         return _inversion.conditional_quantile(self, w, v, self._may_have_gaps)

@@ -8,7 +8,7 @@ from .._conventions.errors import warn_precision
 from ._events import Events
 
 # Factors on the quadrature's tolerance, which noisy conditionals cannot meet, and the errors then.
-_TRIES = ((1.0, 0.0), (1e3, 0.0), (1e6, 1e-6), (1e11, 1e-1))
+_TRIES = ((1e3, 0.0), (1e6, 1e-6), (1e11, 1e-1))
 _PROMISED = 1e-9
 
 

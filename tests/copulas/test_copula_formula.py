@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import log_error, relative_error
+from helpers import approx, log_error, relative_error
 from scipy import special
 
 from fastail.copulas import (
@@ -97,21 +97,17 @@ def test_a_formula_keeps_its_digits_in_the_corners(own, family):
 @every_pair
 def test_limits_and_ranks(own, family):
     for tail in ("lower", "upper"):
-        assert tuple(own.tail_indices(tail)) == pytest.approx(
-            tuple(family.tail_indices(tail)), abs=1e-9
-        )
-    assert own.kendall_tau() == pytest.approx(family.kendall_tau(), abs=1e-10)
-    assert own.spearman_rho() == pytest.approx(family.spearman_rho(), abs=1e-10)
-    assert own.sample(50, rng=0) == pytest.approx(family.sample(50, rng=0), abs=1e-9)
+        assert tuple(own.tail_indices(tail)) == approx(tuple(family.tail_indices(tail)), abs=1e-9)
+    assert own.kendall_tau() == approx(family.kendall_tau(), abs=1e-10)
+    assert own.spearman_rho() == approx(family.spearman_rho(), abs=1e-10)
+    assert own.sample(50, rng=0) == approx(family.sample(50, rng=0), abs=1e-9)
 
 
 def test_declared_parameters():
     copula = OwnGumbel(theta=[1.5, 4])
-    assert copula.sf(1 - 1e-12, 1 - 1e-13) == pytest.approx(
-        Gumbel([1.5, 4]).sf(1 - 1e-12, 1 - 1e-13)
-    )
+    assert copula.sf(1 - 1e-12, 1 - 1e-13) == approx(Gumbel([1.5, 4]).sf(1 - 1e-12, 1 - 1e-13))
     assert abs(OwnGumbel("1.3").pdf(0.3, 0.6, dps=40) - Gumbel("1.3").pdf(0.3, 0.6, dps=40)) < 1e-39
-    assert OwnGumbel.from_kendall(0.5).theta == pytest.approx(2)
+    assert OwnGumbel.from_kendall(0.5).theta == approx(2, rel=1e-10)
     assert repr(OwnGumbel(2)) == "OwnGumbel(theta=2.0)"
     with pytest.raises(ValueError, match=r"theta must be in \[1, inf\]"):
         OwnGumbel(0)
@@ -137,9 +133,7 @@ def test_a_formula_that_cannot_be_traced_is_differenced(own, family):
     u, v = np.array([0.01, 0.3, 0.9]), np.array([[0.02], [0.5], [0.97]])
     for method in METHODS:
         true = getattr(family, method)(u, v)
-        assert getattr(own, method)(u, v) == pytest.approx(
-            true, abs=1e-7 if method == "pdf" else 1e-9
-        )
+        assert getattr(own, method)(u, v) == approx(true, rel=1e-9), method
     with pytest.raises(ValueError, match="doubles only"):
         own.cdf(0.5, 0.5, dps=30)
 
@@ -161,29 +155,7 @@ def test_bad_definitions():
 
 def test_limits_that_are_approached_slowly():
     own = Archimedean(lambda t: t**-0.03 - 1, lambda s: (1 + s) ** (-1 / 0.03))
-    assert tuple(own.tail_indices("lower")) == pytest.approx(
-        (2 ** (-1 / 0.03), 1, 1), rel=1e-5, abs=0
-    )
-
-
-def test_double_double_functions():
-    import mpmath
-
-    from fastail.copulas._formula.arithmetic import Twofold
-
-    high = np.array([1e-200, 1e-9, 0.3, 0.51, 1.0, 1.49, 30.0, 690.0])
-    x = high * (1 + 3e-17j)
-    cases = {
-        name: (Twofold.call(name, x), getattr(mpmath, name))
-        for name in ("exp", "expm1", "log", "log1p")
-    }
-    cases["power"] = Twofold.power(x, -1.25), lambda y: y**-1.25
-    cases["divide"] = Twofold.divide(3, x), lambda y: 3 / y
-    with mpmath.workdps(60):
-        for name, (results, function) in cases.items():
-            for result, point in zip(results, x, strict=True):
-                true = function(mpmath.mpf(point.real) + point.imag)
-                assert abs((mpmath.mpf(result.real) + result.imag) / true - 1) < Twofold.unit, name
+    assert tuple(own.tail_indices("lower")) == approx((2 ** (-1 / 0.03), 1, 1), rel=1e-12)
 
 
 @pytest.mark.parametrize(("own", "family"), [PAIRS[2], PAIRS[5]], ids=repr)
@@ -194,7 +166,7 @@ def test_in_the_models(own, family):
         lambda c: paths.maximal(c, 1e-3).probability,
         lambda c: latent.EventSum(c, 50, p=0.02).sf([0, 20]),
     ):
-        assert call(own) == pytest.approx(call(family), rel=1e-11, abs=0)
+        assert call(own) == approx(call(family), rel=1e-11)
 
 
 IDENTITIES = [

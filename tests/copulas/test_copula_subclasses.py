@@ -6,6 +6,7 @@ import pickle
 
 import numpy as np
 import pytest
+from helpers import approx
 
 from fastail import PrecisionWarning, latent, paths
 from fastail.copulas import Archimedean, Clayton, Copula, Frank, MarshallOlkin, Normal
@@ -50,10 +51,10 @@ class WithMath(Copula):
 @pytest.mark.parametrize("own", [OnlyCdf(), Derived(), Frozen(2.0)], ids=repr)
 def test_every_option_works(own):
     own, family = pickle.loads(pickle.dumps(own)), Clayton(2)
-    assert own.cdf(0.3, 0.6) == pytest.approx(family.cdf(0.3, 0.6), rel=1e-14)
-    assert own.cdf(1e-200, 1e-200, log=True) == pytest.approx(math.log(1e-200 / 2**0.5), rel=1e-14)
+    assert own.cdf(0.3, 0.6) == approx(family.cdf(0.3, 0.6), rel=1e-14)
+    assert own.cdf(1e-200, 1e-200, log=True) == approx(math.log(1e-200 / 2**0.5), rel=1e-14)
     assert abs(own.cdf(0.3, 0.6, dps=30) - family.cdf(0.3, 0.6, dps=30)) < 1e-29
-    assert own.kendall_tau() == pytest.approx(0.5, abs=1e-10)
+    assert own.kendall_tau() == approx(0.5, abs=1e-10)
 
 
 def test_mistakes_are_named():
@@ -67,22 +68,28 @@ def test_mistakes_are_named():
 @pytest.mark.parametrize("own", [WithMath(), Archimedean(lambda t: math.pow(t, -2) - 1)], ids=repr)
 def test_python_overflows_next_to_an_edge(own):
     v = [0, 1e-200, 0.6, 1]
-    assert own.sf(0.3, v) == pytest.approx(Clayton(2).sf(0.3, v), abs=1e-14)
+    assert own.sf(0.3, v) == approx(Clayton(2).sf(0.3, v), abs=1e-14)
 
 
 def test_differences_do_not_blur_a_jump():
     family = MarshallOlkin(0.3, 0.6)
-    v = np.append(0.5 + np.array([-1e-3, -1e-5, -1e-7, 1e-7, 1e-5, 1e-3]), [1 - 1e-6, 1])
-    found = InDoubles(family.cdf).conditional_cdf(0.25, v)
-    assert found == pytest.approx(family.conditional_cdf(0.25, v), abs=1e-6)
+    own = InDoubles(family.cdf)
+    v = np.append(0.5 + np.array([-1e-3, -1e-5, 1e-5, 1e-3]), [1 - 1e-6, 1])
+    assert own.conditional_cdf(0.25, v) == approx(family.conditional_cdf(0.25, v), rel=1e-9)
+    v = [0.5 - 1e-8, 0.5 + 1e-8]
+    with pytest.warns(PrecisionWarning, match="doubles only"):
+        assert own.conditional_cdf(0.25, v) == approx(family.conditional_cdf(0.25, v), rel=1e-6)
+    with pytest.warns(PrecisionWarning, match="doubles only"):
+        own.conditional_cdf(0.25, 0.5)
 
 
 def test_the_corners_of_a_cdf_in_doubles():
     own = InDoubles(lambda u, v: clayton(u, v, 5))
-    assert tuple(own.tail_indices("lower")) == pytest.approx((2**-0.2, 1, 1), rel=1e-6)
-    assert tuple(paths.indices(own)) == pytest.approx((2**-0.2, 1, 1), rel=1e-6)
-    assert own.tail_indices("upper").kappa == pytest.approx(2, abs=0.1)
-    assert own.tail_dependence(0.999) == pytest.approx(Clayton(5).tail_dependence(0.999))
+    assert tuple(own.tail_indices("lower")) == approx((2**-0.2, 1, 1), rel=1e-6)
+    assert tuple(paths.indices(own)) == approx((2**-0.2, 1, 1), rel=1e-6)
+    with pytest.warns(PrecisionWarning, match="rough estimates"):
+        assert own.tail_indices("upper").kappa == approx(2, abs=0.1)
+    assert own.tail_dependence(0.99) == approx(Clayton(5).tail_dependence(0.99), rel=1e-10)
     for tail, q in (("upper", 1e-9), ("lower", 1e-80)):
         with pytest.warns(PrecisionWarning, match="doubles only"):
             own.tail_dependence(q=q, tail=tail)
@@ -95,7 +102,9 @@ def test_sums_over_a_cdf_in_doubles():
         lambda c: np.exp(latent.Portfolio(c, [0.05, 0.2], 1).pmf(log=True)),
     ):
         found = call(InDoubles(lambda u, v: clayton(u, v, 2)))
-        assert found == pytest.approx(call(Clayton(2)), rel=1e-9, abs=0)
+        assert found == approx(call(Clayton(2)), rel=1e-9, abs=0)
+    found = latent.EventSum(InDoubles(Normal(0.5).cdf), 10, p=0.1).pmf(10)
+    assert found == approx(latent.EventSum(Normal(0.5), 10, p=0.1).pmf(10), rel=1e-9)
     with pytest.warns(PrecisionWarning, match="relative error"):
-        found = latent.EventSum(InDoubles(Normal(0.5).cdf), 10, p=0.1).pmf(10)
-    assert found == pytest.approx(latent.EventSum(Normal(0.5), 10, p=0.1).pmf(10), rel=1e-4)
+        found = latent.EventSum(InDoubles(lambda u, v: u * v), 2, p=1e-7).pmf(2)
+    assert found == approx(1e-14, rel=1e-5)

@@ -75,10 +75,13 @@ class Rotated(Wrapper, Builtin):
         below, above = self.base._conditionals(*self._inward(u, v), log, before != self.flip_u)
         return (above, below) if self.flip_u else (below, above)
 
-    def _conditional(self, u: Point, v: Point, above: bool, log: bool) -> Floats:
+    def _conditional(
+        self, u: Point, v: Point, above: bool, log: bool, before: bool = False
+    ) -> Floats:
         if not self.base._has_formula:
-            return super()._conditional(u, v, above, log)
-        return self.base._conditional(*self._inward(u, v), above != self.flip_u, log)
+            return super()._conditional(u, v, above, log, before)
+        flip = self.flip_u
+        return self.base._conditional(*self._inward(u, v), above != flip, log, before != flip)
 
     def _conditional_ppf(self, w: Point, v: Point) -> Point:
         # Where the cdf is flat, as it may be at 0 and 1, a flip would give the wrong end.

@@ -1,342 +1,136 @@
-"""Stand-ins for numbers, which run through a user's NumPy formula and learn more than its value.
+"""From a user's function to its term, with the numbers that it refers to kept exact.
 
-A `Ball` carries a first-order bound on its rounding error, in any `Arithmetic`. A
-`Dual` carries a derivative, and nests for a second. An operation they lack raises TypeError.
+Python would round 1 / theta and exp(-theta) - 1 before a symbol met them, and a formula that
+cancels magnifies that without limit. So a copy of the function is run, in which the numbers of its
+closure, globals, defaults and object are symbols too, as are the results of np.exp and the like.
 """
 
 from __future__ import annotations
 
+import functools
 import math
-import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from .arithmetic import Arithmetic
+from .symbols import RULES, Recording, Symbol, constant, record, value_of
+from .terms import T, Term, U, V, variable
 
-# The derivative of each function, from its argument x and its value y.
-_SLOPES: dict[str, Callable[[Any, Any], Any]] = {
-    "exp": lambda x, y: y,
-    "expm1": lambda x, y: _call("exp", x),
-    "log": lambda x, y: 1 / x,
-    "log1p": lambda x, y: 1 / (1 + x),
-    "sin": lambda x, y: _call("cos", x),
-    "cos": lambda x, y: -_call("sin", x),
-    "tan": lambda x, y: 1 + y * y,
-    "arcsin": lambda x, y: ((1 - x) * (1 + x)) ** -0.5,
-    "arctan": lambda x, y: 1 / (1 + x * x),
-    "sinh": lambda x, y: _call("cosh", x),
-    "cosh": lambda x, y: _call("sinh", x),
-    "tanh": lambda x, y: _call("cosh", x) ** -2,
-    "arcsinh": lambda x, y: (1 + x * x) ** -0.5,
-}
-_DERIVED: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "subtract": operator.sub,
-    "multiply": operator.mul,
-    "divide": operator.truediv,
-    "power": operator.pow,
-    "float_power": operator.pow,
-    "negative": operator.neg,
-    "less": operator.lt,
-    "less_equal": operator.le,
-    "greater": operator.gt,
-    "greater_equal": operator.ge,
-    "equal": operator.eq,
-    "absolute": abs,
-    "square": lambda x: x * x,
-    "sqrt": lambda x: x**0.5,
-    "reciprocal": lambda x: 1 / x,
-    "exp2": lambda x: 2**x,
-    "log2": lambda x: np.log(x) / np.log(x.lift(2)),
-    "log10": lambda x: np.log(x) / np.log(x.lift(10)),
-    "hypot": lambda x, y: (x * x + y * y) ** 0.5,
-    "logaddexp": lambda x, y: np.maximum(x, y) + np.log1p(np.exp(-abs(x - y))),
-    "minimum": lambda x, y: x.least(y),
-    "maximum": lambda x, y: -(-x).least(-y),
-}
-_DERIVED |= {"fmin": _DERIVED["minimum"], "fmax": _DERIVED["maximum"]}
+_NUMBERS = (int, float, np.integer, np.floating)
+_LIBRARIES = ("numpy", "math", "scipy.special")
+_DEEPEST = 4  # Of functions that call functions.
 
 
-def _call(name: str, x: Any) -> Any:
-    """A function of a traced number, or roughly that of a plain one."""
-    if hasattr(x, "_mpf_"):
-        import mpmath
-
-        with mpmath.workprec(53):
-            return getattr(mpmath, name)(x)
-    return getattr(np, name)(x)
+def users_attributes(instance: Any) -> dict[str, Any]:
+    """Return what the classes of an object define, less those of this package."""
+    classes = [x for x in type(instance).__mro__[-2::-1] if not x.__module__.startswith("fastail.")]
+    return {name: x for each in classes for name, x in vars(each).items() if name[:2] != "__"}
 
 
-class Traced:
-    """The operators and NumPy protocols, over each kind's own few operations."""
-
-    lift: Callable[[Any], Any]
-    """Make a constant into one of this kind."""
-    apply: Callable[[str], Any]
-    select: Callable[[Any, Any], Any]
-    """`self` where the condition holds, else the other."""
-    least: Callable[[Any], Any]
-    sign_against: Callable[[Any], Any]
-    __add__: Any
-    __mul__: Any
-    __truediv__: Any
-    __pow__: Any
-    __neg__: Any
-    depth = 0
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        name = ufunc.__name__
-        if method != "__call__" or options or not (name in _SLOPES or name in _DERIVED):
-            return NotImplemented
-        if name in _SLOPES:
-            return self.apply(name)
-        if name in ("power", "float_power") and isinstance(inputs[0], Traced):
-            return inputs[0] ** inputs[1]
-        return _DERIVED[name](*_alike(inputs))
-
-    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        if function is np.where and not isinstance(arguments[0], Traced):
-            chosen, rest = _alike(arguments[1:])
-            return chosen.select(arguments[0], rest)
-        if function is np.clip and len(arguments) == 3 and not options:
-            x, low, high = arguments
-            x = x if low is None else np.maximum(x, low)
-            return x if high is None else np.minimum(x, high)
-        return NotImplemented
-
-    def __array__(self, *arguments: Any, **options: Any) -> Any:
-        raise TypeError("a traced number is not an array")
-
-    def __bool__(self) -> bool:
-        return bool(self.sign_against(0) != 0)
-
-    def __sub__(self, other: Any) -> Any:
-        return self + -other
-
-    def __radd__(self, other: Any) -> Any:
-        return self + other
-
-    def __rsub__(self, other: Any) -> Any:
-        return -self + other
-
-    def __rmul__(self, other: Any) -> Any:
-        return self * other
-
-    def __rtruediv__(self, other: Any) -> Any:
-        return self.lift(other) / self
-
-    def __rpow__(self, other: Any) -> Any:
-        return np.exp(self * np.log(other if isinstance(other, Traced) else self.lift(other)))
-
-    def __pos__(self) -> Any:
-        return self
-
-    def __abs__(self) -> Any:
-        return np.maximum(self, -self)
-
-    def __lt__(self, other: Any) -> Any:
-        return self.sign_against(other) < 0
-
-    def __le__(self, other: Any) -> Any:
-        return self.sign_against(other) <= 0
-
-    def __gt__(self, other: Any) -> Any:
-        return self.sign_against(other) > 0
-
-    def __ge__(self, other: Any) -> Any:
-        return self.sign_against(other) >= 0
-
-    def __eq__(self, other: Any) -> Any:
-        return self.sign_against(other) == 0
-
-    def __ne__(self, other: Any) -> Any:
-        return self.sign_against(other) != 0
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        if isinstance(inner, CodeType):
+            yield from _names(inner)
 
 
-def _alike(values: Any) -> list[Any]:
-    deepest = max((x for x in values if isinstance(x, Traced)), key=lambda x: x.depth)
-    return [deepest.lift(x) for x in values]
+class _Library:
+    """A module whose functions give symbols for constants."""
+
+    def __init__(self, module: ModuleType, recording: Recording) -> None:
+        self.__module, self.__recording = module, recording
+
+    def __getattr__(self, name: str) -> Any:
+        return _on_constants(getattr(self.__module, name), self.__recording)
 
 
-def _deferring(method: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    """Lift a constant operand, and leave a Dual to its own reflected method."""
+def _on_constants(function: Any, recording: Recording) -> Any:
+    """Let a ufunc of one argument, or its like in `math`, record what it does to a constant."""
+    name = getattr(function, "__name__", "")
+    ufunc = getattr(np, name, None) if function is getattr(math, name, None) else function
+    if not (isinstance(ufunc, np.ufunc) and ufunc.nin == 1 and name in RULES):
+        return function
 
-    def operate(self: Traced, other: Any) -> Any:
-        return NotImplemented if isinstance(other, Dual) else method(self, self.lift(other))
+    def call(x: Any, *rest: Any, **options: Any) -> Any:
+        if rest or options or not isinstance(value_of(x), _NUMBERS):
+            return function(x, *rest, **options)
+        return Symbol(recording, U).apply(ufunc, x)
 
-    return operate
+    return call
 
 
-class Ball(Traced):
-    """A value and a bound on its absolute error, which is NaN or infinite if there is none."""
+def _lifted(x: Any, recording: Recording, depth: int = 0) -> Any:
+    """Return a stand-in for something that a formula refers to, or the thing itself."""
+    if isinstance(x, _NUMBERS) and not isinstance(x, bool):
+        return Symbol(recording, constant(x, named=True), x)
+    if isinstance(x, ModuleType):
+        return _Library(x, recording) if x.__name__ in _LIBRARIES else x
+    if depth == _DEEPEST:
+        return x
+    lift = functools.partial(_lifted, recording=recording, depth=depth + 1)
+    if isinstance(x, functools.partial):
+        named = {name: lift(value) for name, value in x.keywords.items()}
+        return functools.partial(lift(x.func), *map(lift, x.args), **named)
+    if isinstance(x, MethodType) and hasattr(x.__self__, "__dict__"):
+        return MethodType(lift(x.__func__), _lifted_object(x.__self__, lift))
+    if not isinstance(x, FunctionType):
+        return _on_constants(x, recording)
+    scope = {name: x.__globals__[name] for name in _names(x.__code__) if name in x.__globals__}
+    for name, value in scope.items():
+        if getattr(value, "__globals__", x.__globals__) is x.__globals__:  # Not another library's.
+            scope[name] = lift(value)
+    scope["__builtins__"] = x.__builtins__
+    defaults = tuple(map(lift, x.__defaults__ or ()))
+    closure = tuple(CellType(lift(cell.cell_contents)) for cell in x.__closure__ or ())
+    copy = FunctionType(x.__code__, scope, x.__name__, defaults, closure)
+    copy.__kwdefaults__ = {name: lift(value) for name, value in (x.__kwdefaults__ or {}).items()}
+    return copy
 
-    def __init__(self, arithmetic: Arithmetic, value: Any, error: Any = 0) -> None:
-        self.arithmetic, self.value, self.error = arithmetic, value, error
 
-    def lift(self, x: Any) -> Ball:
-        return x if isinstance(x, Ball) else Ball(self.arithmetic, self.arithmetic.number(x))
+def _lifted_object(instance: Any, lift: Callable[[Any], Any]) -> Any:
+    copy = object.__new__(type(instance))
+    for name, x in users_attributes(instance).items():
+        if isinstance(x, FunctionType):
+            copy.__dict__[name] = MethodType(lift(x), copy)
+        elif isinstance(x, _NUMBERS):
+            copy.__dict__[name] = lift(x)
+    copy.__dict__.update({name: lift(x) for name, x in vars(instance).items()})
+    return copy
 
-    def _rounded(self, value: Any, error: Any, may_underflow: Any = False) -> Ball:
-        own = abs(value) * self.arithmetic.unit
-        if self.arithmetic.underflow:
-            own = own + self.arithmetic.underflow * may_underflow
-        return Ball(self.arithmetic, value, error + own)
 
-    def _through(self, slope: Any) -> Any:
-        """The error of a function of this number. An exact number passes on none."""
-        return self.arithmetic.where(self.error == 0, 0, abs(slope) * self.error)
-
-    def _sharp(self, error: Any) -> Any:
-        """First order is no guide where the error is as large as the value."""
-        return self.arithmetic.where(4 * self.error <= abs(self.value), error, math.inf)
-
-    def __neg__(self) -> Ball:
-        return Ball(self.arithmetic, -self.value, self.error)
-
-    @_deferring
-    def __add__(self, other: Ball) -> Ball:
-        return self._rounded(self.arithmetic.add(self.value, other.value), self.error + other.error)
-
-    @_deferring
-    def __mul__(self, other: Ball) -> Ball:
-        error = (abs(self.value) + self.error) * other.error + abs(other.value) * self.error
-        nonzero = (abs(self.value) + self.error != 0) & (abs(other.value) + other.error != 0)
-        return self._rounded(self.arithmetic.multiply(self.value, other.value), error, nonzero)
-
-    @_deferring
-    def __truediv__(self, other: Ball) -> Ball:
-        value = self.arithmetic.divide(self.value, other.value)
-        spread = self.error + abs(value) * other.error
-        error = other._sharp(self.arithmetic.rough_divide(spread, abs(other.value)))
-        return self._rounded(value, error, self.value != 0)
-
-    @_deferring
-    def __pow__(self, other: Ball) -> Ball:
-        value = self.arithmetic.power(self.value, other.value)
-        slope = self.arithmetic.rough_divide(abs(other.value) * abs(value), abs(self.value))
-        error = self._sharp(self._through(slope))
-        if np.any(other.error != 0):
-            growth = value * _call("log", abs(self.value))
-            error = error + other._through(self.arithmetic.where(value == 0, 0, growth))
-        return self._rounded(value, error, self.value != 0)
-
-    def apply(self, name: str) -> Ball:
-        value = self.arithmetic.call(name, self.value)
+def _traced(run: Callable[[Recording, Callable[[Any], Any]], Any]) -> Term | None:
+    """Record `run` with lifted numbers or, failing that, with plain ones."""
+    for attempt in (
+        lambda recording: run(recording, lambda x: _lifted(x, recording)),
+        lambda recording: run(recording, lambda x: x),
+    ):
         try:
-            error = self._through(_SLOPES[name](self.value, value))
-        except ZeroDivisionError:
-            error = math.inf
-        if name == "log":
-            error = self._sharp(error)
-        elif name.startswith("exp"):
-            error = self.arithmetic.where(self.error < 0.25, error, math.inf)
-        return self._rounded(value, error, name == "exp")
-
-    def sign_against(self, other: Any) -> Any:
-        if isinstance(other, Dual):
-            return -other.sign_against(self)
-        other = self.lift(other)
-        above, below = self.value > other.value, self.value < other.value
-        error = self.error + other.error
-        clear = (abs(self.arithmetic.add(self.value, -other.value)) > error) | (error == 0)
-        self.arithmetic.doubt = self.arithmetic.doubt | np.logical_not(clear)
-        return np.subtract(above, below, dtype=int)
-
-    def least(self, other: Ball) -> Ball:
-        """A near tie casts no doubt: either is right to within both errors."""
-        lesser, error = self.select(self.value <= other.value, other), self.error + other.error
-        clear = abs(self.arithmetic.add(self.value, -other.value)) > error
-        return Ball(
-            self.arithmetic, lesser.value, self.arithmetic.where(clear, lesser.error, error)
-        )
-
-    def select(self, condition: Any, other: Ball) -> Ball:
-        value = self.arithmetic.where(condition, self.value, other.value)
-        return Ball(
-            self.arithmetic, value, self.arithmetic.where(condition, self.error, other.error)
-        )
+            with np.errstate(all="ignore"):
+                return record(attempt)
+        except Exception:  # A fault of the function's own shows again when it is run on doubles.
+            continue
+    return None
 
 
-class Dual(Traced):
-    """value + slope ε, where ε² = 0. Both are Balls, or both Duals in another variable."""
-
-    def __init__(self, value: Any, slope: Any) -> None:
-        self.value, self.slope, self.depth = value, slope, value.depth + 1
-
-    def _is_constant(self, other: Any) -> bool:
-        return getattr(other, "depth", 0) < self.depth
-
-    def lift(self, x: Any) -> Dual:
-        return Dual(self.value.lift(x), self.value.lift(0)) if self._is_constant(x) else x
-
-    def __neg__(self) -> Dual:
-        return Dual(-self.value, -self.slope)
-
-    def __add__(self, other: Any) -> Dual:
-        if self._is_constant(other):
-            return Dual(self.value + other, self.slope)
-        if other.depth > self.depth:
-            return other + self
-        return Dual(self.value + other.value, self.slope + other.slope)
-
-    def __mul__(self, other: Any) -> Dual:
-        if self._is_constant(other):
-            return Dual(self.value * other, self.slope * other)
-        if other.depth > self.depth:
-            return other * self
-        return Dual(self.value * other.value, self.value * other.slope + self.slope * other.value)
-
-    def __truediv__(self, other: Any) -> Dual:
-        if self._is_constant(other):
-            return Dual(self.value / other, self.slope / other)
-        if other.depth > self.depth:
-            return other.lift(self) / other
-        value = self.value / other.value
-        return Dual(value, (self.slope - value * other.slope) / other.value)
-
-    def __pow__(self, other: Any) -> Any:
-        if isinstance(other, Dual):
-            return np.exp(other * np.log(self))
-        value = self.value**other
-        # A base that np.maximum has held at 0 stays there.
-        slope = other * self.value ** (innermost(self).lift(other) - 1) * self.slope
-        held = (innermost(self.slope).value == 0) & (innermost(self).value == 0)
-        return Dual(value, self.slope.select(held, slope))
-
-    def __rpow__(self, other: Any) -> Any:
-        return np.exp(self * np.log(innermost(self).lift(other)))
-
-    def apply(self, name: str) -> Dual:
-        value = self.value.apply(name)
-        return Dual(value, _SLOPES[name](self.value, value) * self.slope)
-
-    def sign_against(self, other: Any) -> Any:
-        return innermost(self).sign_against(innermost(other))
-
-    def least(self, other: Dual) -> Dual:
-        """A tie goes to the one that was less just before it, as a conditional cdf requires."""
-        steeper = innermost(self.slope).value >= innermost(other.slope).value
-        sign = self.sign_against(other)
-        return self.select((sign < 0) | ((sign == 0) & steeper), other)
-
-    def select(self, condition: Any, other: Dual) -> Dual:
-        return Dual(
-            self.value.select(condition, other.value), self.slope.select(condition, other.slope)
-        )
+def trace_generator(generator: Callable[[Any], Any]) -> Term | None:
+    """Return a generator as a term in t, or None if it runs only in doubles."""
+    return _traced(lambda recording, lift: lift(generator)(Symbol(recording, T)))
 
 
-def innermost(x: Any) -> Any:
-    """The Ball that holds a traced number's value."""
-    return innermost(x.value) if isinstance(x, Dual) else x
+def trace_formula(copula: Any) -> Term | None:
+    """Return a copula's cdf as a term in u, v and its numbered parameters, or None likewise."""
 
+    def run(recording: Recording, lift: Callable[[Any], Any]) -> Any:
+        copy = _lifted_object(copula, lift)
+        for number, name in enumerate(copula.parameters):
+            value = getattr(copula, name)
+            copy.__dict__[name] = Symbol(
+                recording, variable(number), None if np.ndim(value) else value
+            )
+        return copy.formula(Symbol(recording, U), Symbol(recording, V))
 
-def variable(x: Any) -> Dual:
-    """Return x as the variable of one more derivative."""
-    return Dual(x, x.lift(1))
-
-
-def slope_of(y: Any, x: Dual) -> Any:
-    """The derivative in `x = variable(...)` of a result, which may not have depended on it."""
-    return x.lift(y).slope
+    return _traced(run) or _traced(
+        lambda recording, lift: copula.formula(Symbol(recording, U), Symbol(recording, V))
+    )
