@@ -76,6 +76,7 @@ def test_generators_with_an_exponential():
     u, v = 1 - 1e-9, 1 - 2e-9
     found = Archimedean(lambda t: exp(t**-2.0) - e).sf(u, v)
     assert found == approx(5 * (1 - u) * (1 - v), rel=1e-7)
+    assert Archimedean(lambda t: exp(t**-2.0) - e).conditional_cdf(0.4, 0) == 1
     found = Archimedean(lambda t: exp(3 / (t - 1))).cdf(0.5, 0.5)
     assert found == approx(1 + 3 / (math.log(2) - 6))
 

@@ -82,14 +82,12 @@ def evaluate_plan(
     return results
 
 
-def _at_limit(
-    formula: Formula, quantity: Quantity, u: Point, v: Point, parameters: Any, request: Request
-) -> arb:
+def _edge_point(u: Point, v: Point, parameters: Any) -> tuple[dict[Term, Any], dict[Term, bool]]:
+    """The inputs of one point, and for each coordinate on an edge whether that is 1."""
     points = {U: u, V: v}
     inputs = parameter_balls(parameters)
     inputs |= {name: coordinate(_side(x), x.p > 0.5) for name, x in points.items()}
-    approached = {name: x.p[0] == 1 for name, x in points.items() if x.on_edge[0]}
-    return limits.on_edge(formula, quantity, inputs, approached, request)
+    return inputs, {name: x.p[0] == 1 for name, x in points.items() if x.on_edge[0]}
 
 
 def evaluate(
@@ -120,8 +118,10 @@ def evaluate(
     for index in (inside[i : i + _CHUNK] for i in range(0, inside.size, _CHUNK)):
         own_slack = None if slack is None else slack[index]
         results[:, index] = evaluate_plan(plan, *at(index), own_slack, log, request)
+    floor = arb(0) if log and slack is None else UNDERFLOW
     for i in np.flatnonzero(on_edge):
-        balls = [_at_limit(formula, x, *at([i]), request) for x in quantities]
+        point = _edge_point(*at([i]))
+        balls = [limits.on_edge(formula, x, *point, floor, request) for x in quantities]
         results[:, i] = _from_balls(np.array(balls), log)
     return results
 

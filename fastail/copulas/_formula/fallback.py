@@ -82,11 +82,11 @@ def _differentiate(
     """Differentiate Chebyshev interpolants at 0, on intervals that shrink while that can pay.
 
     `function(s, index)` takes a row of s in [-2, room] for each point. Where there is little room,
-    the first interval lies to the left, which spares a smooth function the noise of a short one.
+    the first two lie to the left, which spares a smooth function the noise of a short one.
     """
     best, error = np.full(noise.size, np.nan), np.full(noise.size, np.inf)
     live, last, half = np.arange(noise.size), error.copy(), np.ones(noise.size)
-    for _ in range(_LEVELS):
+    for level in range(_LEVELS):
         at = np.maximum(1 - room[live] / half, 0)
         rows = function(chebyshev.nodes(-half * (1 + at), half * (1 - at)), live)
         series = chebyshev.coefficients(rows - rows[:, :1])
@@ -100,10 +100,8 @@ def _differentiate(
         best[live[better]], error[live[better]] = value[better], found[better]
         # A tail that does not shrink with the interval is noise, however little was measured.
         stalled, last[live] = (tail > 0.6 * last[live]) & (tail < 1e3 * noise[live]), tail
-        floor, half = (
-            np.where(stalled, tail, noise[live]),
-            np.minimum(half, room[live]) / _SHRINKAGE,
-        )
+        floor = np.where(stalled, tail, noise[live])
+        half = (np.minimum(half, room[live]) if level else np.where(at, half / 3, half)) / _SHRINKAGE
         going = 2 * floor * (0.5 * chebyshev.DEGREE / half) ** order < error[live]
         live, half = live[going], half[going]
         if not live.size:

@@ -54,7 +54,7 @@ def _trend(logs: list[arb], depth: int, tolerance: arb) -> Trend:
         return Trend(endless, slopes[-1])
     growth = changes[-1] / changes[-2]
     if not growth > 0.999:
-        rest = changes[-1] * growth / (1 - growth) if abs(growth) < 1 else 0
+        rest = changes[-1] * growth / (1 - growth) if abs(growth) < 0.6 else 0
         return Trend(logs[-1] + rest, arb(0), False, False)
     farthest = depth >= _FAR[-1]
     if growth > 2.01:
@@ -93,23 +93,26 @@ def _follow(logarithm: Callable[[int, Request], arb], request: Request, scale: i
 
 def _log_at(
     formula: Formula,
-    quantities: tuple[Quantity, ...],
+    floors: Mapping[Quantity, arb],
     inputs: Mapping[Term, Any],
     approached: Mapping[Term, bool],
     depth: int,
     request: Request,
 ) -> arb:
-    """log₂ of a quantity, or of the ratio of two, with some coordinates next to an edge."""
+    """log₂ of a quantity, or of the ratio of two, next to an edge. Each is 0 below its floor."""
     side = np.array([power_of_two(-depth)])
     point = {**inputs, **{x: coordinate(side, upper) for x, upper in approached.items()}}
-    values = resolve(plan_of(formula, quantities), point, np.array([arb(0)]), request)[:, 0]
-    with precision(max(_FAR_BITS // 4, 2 * request.bits)):
-        first, *rest = (-_INFINITY if x.is_zero() else x.log() / arb.const_log2() for x in values)
-        return (first - sum(rest)).mid()
+    logs = []
+    for quantity, floor in floors.items():
+        ((x,),) = resolve(plan_of(formula, (quantity,)), point, np.array([floor]), request)
+        with precision(max(_FAR_BITS // 4, 2 * request.bits)):
+            logs.append(-_INFINITY if x <= floor else (x.log() / arb.const_log2()).mid())
+    with precision(_FAR_BITS + request.bits):
+        return (logs[0] - sum(logs[1:])).mid()
 
 
 def _exp2(x: arb, request: Request) -> arb:
-    if x.is_nan() or not x.is_finite():
+    if not x.is_finite():
         return arb(0) if x < 0 else x
     with precision(request.bits + 512):
         return (2**x).mid()
@@ -120,18 +123,20 @@ def on_edge(
     quantity: Quantity,
     inputs: Mapping[Term, Any],
     approached: Mapping[Term, bool],
+    floor: arb,
     request: Request,
 ) -> arb:
-    """Return the density or a conditional at one point, as its limit from inside.
+    """Return the density or a conditional as its limit from inside, or 0 if that is below `floor`.
 
     `approached` says for each coordinate on an edge whether that is 1.
     """
-    other = ABOVE if quantity == BELOW else BELOW
-    quantities = (DENSITY,) if quantity == DENSITY else (quantity, other)
+    floors = {quantity: floor}
+    if quantity != DENSITY:  # Its odds can go on without end in either direction.
+        floors[ABOVE if quantity == BELOW else BELOW] = power_of_two(-1090 - request.bits)
     with precision(64):
         inner = [inputs[x][0] for x in (U, V) if x not in approached]
         scale = 1 + int(-sum(float((x * (1 - x)).log()) for x in inner) / _NEAR[0])
-    logarithm = functools.partial(_log_at, formula, quantities, inputs, approached)
+    logarithm = functools.partial(_log_at, formula, floors, inputs, approached)
     trend = _follow(logarithm, request, scale)
     if not trend.limit_is_sure:
         request.doubt("nears its limit on the edge too slowly, so the result is an estimate")
@@ -146,6 +151,6 @@ def in_corner(
     formula: Formula, upper_u: bool, upper_v: bool, inputs: Mapping[Term, Any], request: Request
 ) -> tuple[arb, Trend]:
     """Return a corner's λ, and the trend of P(q) / q, whose slope is 1 − κ."""
-    quantities, approached = (Quantity("ratio", upper_u, upper_v),), {U: upper_u, V: upper_v}
-    trend = _follow(functools.partial(_log_at, formula, quantities, inputs, approached), request)
+    floors, approached = {Quantity("ratio", upper_u, upper_v): arb(0)}, {U: upper_u, V: upper_v}
+    trend = _follow(functools.partial(_log_at, formula, floors, inputs, approached), request)
     return _exp2(trend.limit, request), trend
