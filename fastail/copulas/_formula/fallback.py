@@ -101,7 +101,9 @@ def _differentiate(
         # A tail that does not shrink with the interval is noise, however little was measured.
         stalled, last[live] = (tail > 0.6 * last[live]) & (tail < 1e3 * noise[live]), tail
         floor = np.where(stalled, tail, noise[live])
-        half = (np.minimum(half, room[live]) if level else np.where(at, half / 3, half)) / _SHRINKAGE
+        half = (
+            np.minimum(half, room[live]) if level else np.where(at, half / 3, half)
+        ) / _SHRINKAGE
         going = 2 * floor * (0.5 * chebyshev.DEGREE / half) ** order < error[live]
         live, half = live[going], half[going]
         if not live.size:

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
-from fastail._conventions import to_double
-from fastail._conventions.errors import warn_precision
+from fastail._conventions import to_double, warn_precision
 from fastail._numerics import Floats
 
 from .._generic import Generic, Wrapper

@@ -64,7 +64,8 @@ class FormulaModel(Model):
         inputs |= {name: coordinate(_ball(min(x)), x.p > x.q) for name, x in points.items()}
         if approached := {name: x.q == 0 for name, x in points.items() if x.on_edge}:
             balls = [
-                limits.on_edge(self.formula, x, inputs, approached, arb(0), request) for x in quantities
+                limits.on_edge(self.formula, x, inputs, approached, arb(0), request)
+                for x in quantities
             ]
         else:
             plan = plan_of(self.formula, quantities)
