@@ -25,7 +25,8 @@ def bvn_workload(n):
 
 def read_cases(name):
     """A CSV file of tests/data as a structured array."""
-    return np.genfromtxt(_DATA / name, delimiter=",", names=True, dtype=None, encoding="utf-8")
+    lines = [x for x in (_DATA / name).read_text("utf-8").splitlines() if not x.startswith("#")]
+    return np.genfromtxt(lines, delimiter=",", names=True, dtype=None, encoding="utf-8")
 
 
 def worst_error(result, true, *, log=False):

@@ -368,3 +368,147 @@ cdef double log_tail_dependence_s(double rho, double s) noexcept nogil
 cdef void log_tail_dependence_s_array(
     size_t n, const double *rho, const double *s, double *out
 ) noexcept nogil
+
+# P(X1 <= h1, X2 <= h2, X3 <= h3) for correlated standard normals.
+cdef double tvn_cdf(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_cdf_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Logarithm of tvn_cdf.
+cdef double tvn_logcdf(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_logcdf_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# P(X1 > h1, X2 > h2, X3 > h3) for correlated standard normals.
+cdef double tvn_sf(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_sf_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Logarithm of tvn_sf.
+cdef double tvn_logsf(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_logsf_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_cdf in h1.
+cdef double tvn_cdf_dh1(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_cdf_dh1_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_cdf in h2.
+cdef double tvn_cdf_dh2(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_cdf_dh2_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_cdf in h3.
+cdef double tvn_cdf_dh3(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_cdf_dh3_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_cdf in rho12.
+cdef double tvn_cdf_drho12(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_cdf_drho12_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_cdf in rho13.
+cdef double tvn_cdf_drho13(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_cdf_drho13_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_cdf in rho23.
+cdef double tvn_cdf_drho23(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_cdf_drho23_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_logcdf in h1.
+cdef double tvn_logcdf_dh1(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_logcdf_dh1_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_logcdf in h2.
+cdef double tvn_logcdf_dh2(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_logcdf_dh2_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_logcdf in h3.
+cdef double tvn_logcdf_dh3(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_logcdf_dh3_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_logcdf in rho12.
+cdef double tvn_logcdf_drho12(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_logcdf_drho12_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_logcdf in rho13.
+cdef double tvn_logcdf_drho13(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_logcdf_drho13_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil
+
+# Derivative of tvn_logcdf in rho23.
+cdef double tvn_logcdf_drho23(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil
+cdef void tvn_logcdf_drho23_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil

@@ -229,6 +229,116 @@ cdef extern from "fastail.h" nogil:
     void fastail_log_tail_dependence_s_array(
         size_t n, const double *rho, const double *s, double *out
     )
+    double fastail_tvn_cdf(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_cdf_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_logcdf(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_logcdf_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_sf(double h1, double h2, double h3, double rho12, double rho13, double rho23)
+    void fastail_tvn_sf_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_logsf(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_logsf_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_cdf_dh1(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_cdf_dh1_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_cdf_dh2(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_cdf_dh2_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_cdf_dh3(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_cdf_dh3_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_cdf_drho12(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_cdf_drho12_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_cdf_drho13(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_cdf_drho13_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_cdf_drho23(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_cdf_drho23_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_logcdf_dh1(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_logcdf_dh1_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_logcdf_dh2(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_logcdf_dh2_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_logcdf_dh3(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_logcdf_dh3_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_logcdf_drho12(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_logcdf_drho12_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_logcdf_drho13(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_logcdf_drho13_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
+    double fastail_tvn_logcdf_drho23(
+        double h1, double h2, double h3, double rho12, double rho13, double rho23
+    )
+    void fastail_tvn_logcdf_drho23_array(
+        size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+        const double *rho13, const double *rho23, double *out
+    )
 
 
 cdef double bvn_cdf(double h, double k, double rho) noexcept nogil:
@@ -845,3 +955,211 @@ cdef void log_tail_dependence_s_array(
     size_t n, const double *rho, const double *s, double *out
 ) noexcept nogil:
     fastail_log_tail_dependence_s_array(n, rho, s, out)
+
+
+cdef double tvn_cdf(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_cdf(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_cdf_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_cdf_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_logcdf(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_logcdf(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_logcdf_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_logcdf_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_sf(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_sf(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_sf_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_sf_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_logsf(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_logsf(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_logsf_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_logsf_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_cdf_dh1(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_cdf_dh1(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_cdf_dh1_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_cdf_dh1_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_cdf_dh2(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_cdf_dh2(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_cdf_dh2_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_cdf_dh2_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_cdf_dh3(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_cdf_dh3(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_cdf_dh3_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_cdf_dh3_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_cdf_drho12(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_cdf_drho12(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_cdf_drho12_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_cdf_drho12_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_cdf_drho13(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_cdf_drho13(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_cdf_drho13_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_cdf_drho13_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_cdf_drho23(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_cdf_drho23(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_cdf_drho23_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_cdf_drho23_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_logcdf_dh1(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_logcdf_dh1(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_logcdf_dh1_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_logcdf_dh1_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_logcdf_dh2(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_logcdf_dh2(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_logcdf_dh2_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_logcdf_dh2_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_logcdf_dh3(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_logcdf_dh3(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_logcdf_dh3_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_logcdf_dh3_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_logcdf_drho12(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_logcdf_drho12(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_logcdf_drho12_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_logcdf_drho12_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_logcdf_drho13(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_logcdf_drho13(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_logcdf_drho13_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_logcdf_drho13_array(n, h1, h2, h3, rho12, rho13, rho23, out)
+
+
+cdef double tvn_logcdf_drho23(
+    double h1, double h2, double h3, double rho12, double rho13, double rho23
+) noexcept nogil:
+    return fastail_tvn_logcdf_drho23(h1, h2, h3, rho12, rho13, rho23)
+
+
+cdef void tvn_logcdf_drho23_array(
+    size_t n, const double *h1, const double *h2, const double *h3, const double *rho12,
+    const double *rho13, const double *rho23, double *out
+) noexcept nogil:
+    fastail_tvn_logcdf_drho23_array(n, h1, h2, h3, rho12, rho13, rho23, out)

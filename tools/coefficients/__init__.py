@@ -8,6 +8,7 @@ from .normal import elementary, narrow, normal, quantile, wedge
 from .series import series
 from .skew import skew
 from .student import student
+from .tvn import tvn
 
 FOLDER = Path(__file__).parents[2] / "fastail" / "kernels" / "tables"
 
@@ -15,5 +16,5 @@ FOLDER = Path(__file__).parents[2] / "fastail" / "kernels" / "tables"
 def generate() -> dict[Path, str]:
     """The text of every header."""
     with mp.workdps(40):
-        makers = (elementary, normal, quantile, wedge, narrow, series, skew, student)
+        makers = (elementary, normal, quantile, wedge, narrow, series, skew, student, tvn)
         return {FOLDER / f"{make.__name__}.h": make().text for make in makers}
