@@ -36,7 +36,7 @@ def _explain_gradient(*point: Any) -> tuple[str, str]:
     if math.isnan(_core.tvn_cdf(*doubles)):
         return _explain_matrix(*point)
     lowest = f"h{1 + doubles.index(min(doubles[:3]))}"
-    return lowest, "must leave the log cdf above -4e18 for doubles to resolve this gradient (use dps=)"
+    return lowest, "must leave the log cdf above -4e18 for this gradient, unless dps= is given"
 
 
 _POINT = dict.fromkeys(["h1", "h2", "h3"], REAL) | dict.fromkeys(
@@ -113,7 +113,7 @@ def tvn_cdf(
     >>> print(f"{fastail.tvn_cdf(0, 0, 0, 0.5, 0.5, 0.5):.12f}")
     0.250000000000
     >>> print(f"{fastail.tvn_cdf(-3, -3, -3, -0.4, -0.4, -0.4):.10e}")
-    VALUE1
+    1.3897997153e-34
     """
     return _CDF.call((h1, h2, h3, rho12, rho13, rho23), log, dps, workers, errors, out)
 
@@ -151,7 +151,7 @@ def tvn_sf(
     Examples
     --------
     >>> print(f"{fastail.tvn_sf(40, 40, 40, 0.5, 0.5, 0.5, log=True):.9f}")
-    VALUE2
+    -1211.404878939
     """
     return _SF.call((h1, h2, h3, rho12, rho13, rho23), log, dps, workers, errors, out)
 

@@ -21,7 +21,9 @@ def load_tvpack():
     locate = "cat(system.file('libs', 'mvtnorm.so', package = 'mvtnorm', mustWork = TRUE))"
     mvtnorm, loop = _run(["Rscript", "-e", locate], _NEEDS), _scratch() / "tvpack.so"
     compiler = shlex.split(os.environ.get("CXX", "c++"))
-    _run([*compiler, "-O2", "-shared", "-fPIC", SOURCES / "tvpack.cpp", mvtnorm, "-o", loop], _NEEDS)
+    _run(
+        [*compiler, "-O2", "-shared", "-fPIC", SOURCES / "tvpack.cpp", mvtnorm, "-o", loop], _NEEDS
+    )
     function = ctypes.CDLL(loop).tvpack_cdf
     function.argtypes = [ctypes.c_long, *[np.ctypeslib.ndpointer(float, flags="C")] * 2]
 

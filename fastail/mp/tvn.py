@@ -228,7 +228,9 @@ def _log_gradient(h: Sequence[mpf], m: _Matrix, bits: int) -> list[mpf]:
         large = mp.ldexp(max(abs(x) for x in (*h, mpf(1)) if mp.isfinite(x)), 2 * bits)
         slopes = _log_gradient([min(x, large) for x in h], m, bits)
         bound = large / 2**bits
-        return [mp.inf if x > bound else x if x and -mp.log(x) < bound**2 else mpf(0) for x in slopes]
+        return [
+            mp.inf if x > bound else x if x and -mp.log(x) < bound**2 else mpf(0) for x in slopes
+        ]
     whole = _orthant(h, m, bits)
     return [slope / whole for slope in _gradient(h, m, bits)] if whole else [mp.inf] * 6
 

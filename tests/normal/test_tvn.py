@@ -85,7 +85,12 @@ def test_two_orthants_make_a_bivariate_one(points):
     h1, h2, h3, rho12, rho13, rho23 = points
     rest = tvn_cdf(h1, h2, -h3, rho12, -rho13, -rho23, log=True)
     # A matrix that misses by rounding is moved, and the pair's correlation with it.
-    kept = np.linalg.det(np.array([[h1**0, rho12, rho13], [rho12, h1**0, rho23], [rho13, rho23, h1**0]]).T) > 1e-15
+    kept = (
+        np.linalg.det(
+            np.array([[h1**0, rho12, rho13], [rho12, h1**0, rho23], [rho13, rho23, h1**0]]).T
+        )
+        > 1e-15
+    )
     total = np.logaddexp(tvn_cdf(*points, log=True), rest)
     assert log_error(total, bvn_cdf(h1, h2, rho12, log=True))[kept].max() < 1e-13
 
@@ -128,8 +133,15 @@ def test_a_singular_matrix_can_confine_the_mass_to_a_triangle():
 
 def test_the_logarithm_near_one_keeps_its_digits():
     h = np.array([3, 8, 30])
-    assert relative_error(-tvn_cdf(h, h + 1, h, 0, 0, 0, log=True), -2 * log_ndtr(h) - log_ndtr(h + 1)).max() < 2e-13
-    assert float(tvn_cdf(8, 9, 8, 0.5, 0.2, 0.1, log=True, dps=16)) == approx(tvn_cdf(8, 9, 8, 0.5, 0.2, 0.1, log=True), 1e-14)
+    assert (
+        relative_error(
+            -tvn_cdf(h, h + 1, h, 0, 0, 0, log=True), -2 * log_ndtr(h) - log_ndtr(h + 1)
+        ).max()
+        < 2e-13
+    )
+    assert float(tvn_cdf(8, 9, 8, 0.5, 0.2, 0.1, log=True, dps=16)) == approx(
+        tvn_cdf(8, 9, 8, 0.5, 0.2, 0.1, log=True), 1e-14
+    )
 
 
 def test_every_corner_of_the_domain_has_a_value(corners):
@@ -189,7 +201,9 @@ def test_gradient_at_the_edges_agrees_with_dps(point):
 def test_an_impossible_matrix_raises_with_the_range_left(function, rho23, dps):
     with pytest.raises(ValueError, match=r"rho23 must be in \[0\.2[78]\d*, 1\.0\], where"):
         function(0, 0, 0, 0.8, 0.8, rho23, dps=dps)
-    assert np.isnan(np.array(function(0, 0, 0, 0.8, 0.8, rho23, dps=dps, errors="nan"), float)).all()
+    assert np.isnan(
+        np.array(function(0, 0, 0, 0.8, 0.8, rho23, dps=dps, errors="nan"), float)
+    ).all()
 
 
 def test_a_matrix_that_misses_by_rounding_is_singular():
@@ -227,7 +241,10 @@ def test_the_example_against_a_one_factor_integral(kind, sign, basket, order, ca
         return np.exp(log_level - 0.04) * (weight @ chance) / weight.sum()
 
     for strike in 70, 100, 150:
-        true = sign * quad(beyond, np.log(strike), np.log(strike) + 4 * sign, epsabs=0, epsrel=1e-11)[0]
+        true = (
+            sign
+            * quad(beyond, np.log(strike), np.log(strike) + 4 * sign, epsabs=0, epsrel=1e-11)[0]
+        )
         assert example["rainbow_option"](kind, basket, market, strike, 1) == approx(true, 1e-10)
     example["main"]()
     assert len(capsys.readouterr().out.splitlines()) == 5
