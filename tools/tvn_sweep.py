@@ -18,7 +18,7 @@ PATH = Path(__file__).parents[1] / "tests" / "data" / "tvn_regions.csv"
 ARGUMENTS = ["h1", "h2", "h3", "rho12", "rho13", "rho23"]
 SLOPES = [f"d{name}" for name in ARGUMENTS]
 ORIGIN = (
-    "# tvn_cdf, its logarithm and the gradient of that at exact doubles, from mpmath at 20 digits.\n"
+    "# tvn_cdf, its logarithm and the gradient of that at exact doubles, from mpmath.\n"
     "# Written by `python -m tools.tvn_sweep 20 --write`.\n"
 )
 
@@ -48,7 +48,7 @@ REGIONS = {
 
 
 def draw(region, count, rng):
-    """Points as six rows. Half have limits that the variables could take, where every wall binds."""
+    """Points as six rows. In half of them the limits are a likely draw, so that all bind."""
     *makers, size = REGIONS[region]
     rho12, rho13, partial = (make(rng, count) for make in makers)
     spread2, spread3, rest = (np.sqrt((1 - r) * (1 + r)) for r in (rho12, rho13, partial))

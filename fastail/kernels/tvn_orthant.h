@@ -44,7 +44,8 @@ OUTLINE void lay_out(region *r, variable x[3], dd determinant)
     /* Any axis serves an independent pivot: take X1. */
     mask alone = lt(vmax(vabs(x[1].rho.hi), vabs(x[2].rho.hi)), LEAST_CORRELATION);
     const dd zero = dd_of(splat(0)), variance = x[0].variance, deviation = root_of(variance);
-    x[1].rho = dd_where(alone, x[0].rho, x[1].rho), x[1].partial = dd_where(alone, zero, x[1].partial);
+    x[1].rho = dd_where(alone, x[0].rho, x[1].rho);
+    x[1].partial = dd_where(alone, zero, x[1].partial);
     x[2].rho = dd_where(alone, dd_of(splat(1)), x[2].rho);
     x[2].partial = dd_where(alone, variance, x[2].partial);
 
@@ -134,7 +135,8 @@ OUTLINE outcome trivariate_orthant(const trivariate *m, bool logarithm)
     if (any(pair)) {
         scaled flat = orthant_of(dd_of(h), dd_of(k), rho).probability;
         p = scaled_where(pair, flat, p);
-        result = where(pair, logarithm ? orthant_log(dd_of(h), dd_of(k), rho) : scaled_value(flat), result);
+        vec own = logarithm ? orthant_log(dd_of(h), dd_of(k), rho) : scaled_value(flat);
+        result = where(pair, own, result);
     }
     return (outcome){p, where(m->valid, result, NOT_A_NUMBER)};
 }

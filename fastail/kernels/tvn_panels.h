@@ -61,7 +61,8 @@ OUTLINE vec reach_of(const profile *p, double direction, vec room)
     for (int i = 0; i < WALLS; i++) {
         vec score = p->score[i], slope = sign * p->slope[i];
         vec falling = where(gt(score, LAST_SCORE), LAST_SCORE, LAST_RISE / score + 0.5 * score);
-        vec change = where(gt(slope, 0), LAST_SCORE - vmin(score, 0), where(gt(score, 0), falling, INF));
+        falling = where(gt(score, 0), falling, INF);
+        vec change = where(gt(slope, 0), LAST_SCORE - vmin(score, 0), falling);
         reach = vmin(change / vabs(slope), reach);
     }
     vec t = sign * reach;
@@ -104,7 +105,8 @@ OUTLINE vec nodes_for(const profile *p, const features *f, const mark *a, const 
     vec half = 0.5 * (b->t - a->t), bend[WALLS];
     UNROLLED for (int i = 0; i < WALLS; i++) {
         mask rising = gt(p->slope[i], 0);
-        mask felt = either(both(rising, gt(b->t, f->onset[i])), unless(lt(a->t, f->onset[i]), rising));
+        mask felt = either(both(rising, gt(b->t, f->onset[i])),
+                           unless(lt(a->t, f->onset[i]), rising));
         bend[i] = where(i ? either(felt, in_layer) : felt, p->slope[i] * p->slope[i], 0);
     }
     vec curved = 16.0 * half * half * (1.0 + bend[0] + vmax(bend[1], bend[2]));

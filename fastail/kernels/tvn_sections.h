@@ -122,7 +122,8 @@ OUTLINE scaled mass_of(region *r, mask wanted)
     vec sum = integral_of(&p, r->of[LOW].value.hi, r->of[HIGH].value.hi, stretch, summed);
     if (any(gt(stretch, 1)))
         decay = dd_where(gt(stretch, 1), dd_add(decay, log_of_any(stretch, 0)), decay);
-    return (scaled){where(summed, INV_SQRT_2PI * sum, where(wanted, 1, 0)), dd_or_zero(wanted, decay)};
+    vec factor = where(summed, INV_SQRT_2PI * sum, where(wanted, 1, 0));
+    return (scaled){factor, dd_or_zero(wanted, decay)};
 }
 
 #endif
