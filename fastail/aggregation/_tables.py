@@ -1,7 +1,7 @@
 """Random disjoint sums of the regions in a table of losses."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from fastail._conventions import (
 from fastail._numerics import Floats
 from fastail.aggregation._empirical import estimate_rows
 
-GAPS = ("mean", "zero", "drop")
+Gaps = Literal["mean", "zero", "drop"]
+GAPS = get_args(Gaps)
 MAX_DRAWS = 10**7
 _BLOCK = 1 << 18
 
@@ -89,7 +90,7 @@ def _correlations(sums: Floats) -> Floats:
 
 
 def random_sum_correlations(
-    data: Any, group_size: int, draws: int, rng: Any = None, *, gaps: str = "mean"
+    data: Any, group_size: int, draws: int, rng: Any = None, *, gaps: Gaps = "mean"
 ) -> Floats:
     """Correlate the summed losses of two random disjoint groups of regions, many times.
 
@@ -102,6 +103,7 @@ def random_sum_correlations(
     draws : int
         The number of pairs of groups.
     rng : int or numpy.random.Generator, optional
+        The source of the groups, or its seed.
     gaps : {"mean", "zero", "drop"}
         What a gap adds to a sum. "mean" adds the region's mean, and leaves out a period in which
         a whole group is missing. "zero" reads a gap as no loss. "drop" leaves out a period in
@@ -111,6 +113,10 @@ def random_sum_correlations(
     -------
     ndarray
         Pearson's correlation for each draw. It is NaN where a sum does not vary.
+
+    References
+    ----------
+    Cooke, Kousky and Joe, "Micro correlations and tail dependence".
 
     Examples
     --------
@@ -124,10 +130,13 @@ def random_sum_correlations(
     return np.concatenate([_correlations(sums) for sums in blocks])
 
 
-def random_sums(data: Any, group_size: int, rng: Any = None, *, gaps: str = "mean") -> Floats:
+def random_sums(data: Any, group_size: int, rng: Any = None, *, gaps: Gaps = "mean") -> Floats:
     """Sum the losses of two random disjoint groups of regions.
 
-    The arguments are those of `random_sum_correlations`.
+    Parameters
+    ----------
+    data, group_size, rng, gaps
+        As for `random_sum_correlations`.
 
     Returns
     -------
@@ -143,7 +152,24 @@ def random_sums(data: Any, group_size: int, rng: Any = None, *, gaps: str = "mea
 
 
 class GroupSummary(NamedTuple):
-    """The dependence of random sums of one size. Each array has an entry for each draw."""
+    """The dependence of random sums of one size. Each array has an entry for each draw.
+
+    Attributes
+    ----------
+    group_size : int
+        The number of regions in each sum.
+    correlation : ndarray
+        Pearson's correlation of the two sums.
+    tail_dependence, tail_low, tail_high : ndarray
+        Their `empirical_tail_dependence`, and the ends of its 95% interval.
+
+    Examples
+    --------
+    >>> losses = np.random.default_rng(0).exponential(size=(120, 24))
+    >>> (summary,) = fastail.aggregation.summarize(losses, [5], draws=30, rng=1)
+    >>> summary.group_size, summary.correlation.shape
+    (5, (30,))
+    """
 
     group_size: int
     correlation: Floats
@@ -165,8 +191,8 @@ def summarize(
     rng: Any = None,
     *,
     q: float = 0.1,
-    tail: str = "upper",
-    gaps: str = "mean",
+    tail: Literal["upper", "lower"] = "upper",
+    gaps: Gaps = "mean",
 ) -> list[GroupSummary]:
     """Measure the correlation and tail dependence of random sums, for several sizes of group.
 
@@ -182,6 +208,7 @@ def summarize(
     Returns
     -------
     list of GroupSummary
+        One for each size.
 
     Examples
     --------

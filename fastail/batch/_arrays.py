@@ -85,3 +85,10 @@ def is_text(kind: pa.DataType) -> bool:
     if pa.types.is_dictionary(kind):
         return is_text(kind.value_type)
     return kind in (pa.string(), pa.large_string(), pa.string_view())
+
+
+def dictionaries(kind: pa.DataType) -> list[pa.DictionaryType]:
+    """The dictionary types within a type, at any depth."""
+    if pa.types.is_dictionary(kind):
+        return [kind]
+    return [each for at in range(kind.num_fields) for each in dictionaries(kind.field(at).type)]

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
 import numpy as np
 
 from fastail.batch._settings import MOST_AXIS_POINTS
 from fastail.batch._spelling import split_list, typed_number
+
+_DECIMALS = Context(prec=28, rounding=ROUND_HALF_EVEN, traps=[])
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class Axis:
         if self.spacing == "linear":
             return _linear(Fraction(self.numbers[0]), Fraction(self.numbers[1]), self.count)
         start, stop = (Decimal(number) for number in self.numbers)
-        exponents = _linear(Fraction(abs(start).log10()), Fraction(abs(stop).log10()), self.count)
+        first, last = (Fraction(_DECIMALS.log10(_DECIMALS.abs(end))) for end in (start, stop))
+        exponents = _linear(first, last, self.count)
         with np.errstate(over="ignore", under="ignore"):
             points = 10.0**exponents
         decades = exponents == np.round(exponents)

@@ -1,4 +1,4 @@
-"""Parquet and NumPy input."""
+"""Rows of Parquet and NumPy files, a few at a time."""
 
 import contextlib
 import dataclasses
@@ -6,7 +6,6 @@ import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
 from typing import IO
 
 import numpy as np
@@ -16,12 +15,11 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from fastail._files import temporary
-from fastail.batch._arrays import from_numpy
+from fastail.batch._arrays import dictionaries, from_numpy
 from fastail.batch._settings import MOST_COLUMNS, PIECE_BYTES
 from fastail.batch._source import Rows, Source
 from fastail.batch._spelling import listing, quote
-
-Opener = Callable[[], AbstractContextManager[IO[bytes]]]
+from fastail.batch._urls import without_credentials
 
 _MOST_BYTES = 4 * PIECE_BYTES
 # Arrow holds a page and a dictionary, about 3 MB, for each column of Parquet that it is reading.
@@ -34,47 +32,50 @@ def readable(label: str, kind: str) -> Iterator[None]:
     try:
         yield
     except (pa.ArrowException, OSError, EOFError, zipfile.BadZipFile, zlib.error) as error:
-        raise ValueError(f"{label} cannot be read as {kind}: {error}") from None
+        reason = without_credentials(str(error))
+        raise ValueError(f"{label} cannot be read as {kind}: {reason}") from None
 
 
-class ParquetSource(Source):
-    """Parquet files with the same columns, one after another."""
+def parquet_reader(
+    handle: IO[bytes], microseconds: bool, footer: pq.FileMetaData | None = None
+) -> pq.ParquetFile:
+    """A reader that takes INT96 timestamps as `microseconds`, or else as nanoseconds."""
+    # Without a buffer size Arrow reads a whole row group at once, however large.
+    remote = isinstance(handle, pa.NativeFile)
+    return pq.ParquetFile(
+        handle,
+        metadata=footer,
+        buffer_size=PIECE_BYTES if remote else 2**18,
+        pre_buffer=False,
+        coerce_int96_timestamp_unit="us" if microseconds else None,
+    )
 
-    def __init__(
-        self, label: str, files: Sequence[tuple[str, Opener]], names: Sequence[str] | None
-    ) -> None:
-        super().__init__(label, pa.schema([]))
-        self._files = files
-        total = 0
-        for index, (name, opener) in enumerate(files):
-            with opener() as handle, readable(name, "Parquet"):
-                file = pq.ParquetFile(handle)
-                self.schema = self.schema if index else file.schema_arrow
-                if not file.schema_arrow.equals(self.schema):
-                    raise ValueError(f"{name} and {files[0][0]} have different columns")
-                total += file.metadata.num_rows
-        self.rows = total
-        self.rename(names)
 
-    def pieces(self, rows: int) -> Iterator[Rows]:
-        for name, opener in self._files:
-            with opener() as handle, readable(name, "Parquet"):
-                # Without a buffer size Arrow reads a whole row group at once, however large.
-                file = pq.ParquetFile(handle, buffer_size=2**18, pre_buffer=False)
-                size = min(rows, self._rows_that_fit(file))
-                start = 0
-                for batch in _even(_batches(file, size), size):
-                    yield Rows(batch.rename_columns(self.schema.names), name, start)
-                    start += len(batch)
+def parquet_batches(
+    file: pq.ParquetFile, groups: Sequence[int], rows: int
+) -> Iterator[pa.RecordBatch]:
+    """The rows of some row groups, at most so many at a time."""
+    size = min(rows, _rows_that_fit(file, groups))
+    return _even(_batches(file, groups, size), size)
 
-    @staticmethod
-    def _rows_that_fit(file: pq.ParquetFile) -> int:
-        """A power of two, so that the cuts do not depend on how Arrow sizes its buffers."""
-        row_bytes = 1.0
-        for band in _bands(file):
-            if sample := next(file.iter_batches(256, columns=band, use_threads=False), None):
-                row_bytes += sample.nbytes / len(sample)
-        return 1 << (_MOST_BYTES // int(row_bytes) or 1).bit_length() - 1
+
+def _rows_that_fit(file: pq.ParquetFile, groups: Sequence[int]) -> int:
+    """A power of two, so that the cuts do not depend on how Arrow sizes its buffers."""
+    row_bytes = 1.0
+    for band in _bands(file):
+        if sample := next(_read(file, groups, 256, band), None):
+            row_bytes += sample.nbytes / len(sample)
+    return 1 << (_MOST_BYTES // int(row_bytes) or 1).bit_length() - 1
+
+
+def _read(
+    file: pq.ParquetFile, groups: Sequence[int], size: int, columns: list[str] | None = None
+) -> Iterator[pa.RecordBatch]:
+    """Each row group has its own dictionaries, and Arrow cannot join those inside a list."""
+    nested = (kind for kind in file.schema_arrow.types if pa.types.is_nested(kind))
+    apart = any(dictionaries(kind) for kind in nested)
+    for run in [[group] for group in groups] if apart else [groups] if groups else []:
+        yield from file.iter_batches(size, run, columns, use_threads=False)
 
 
 def _bands(file: pq.ParquetFile) -> Sequence[list[str] | None]:
@@ -87,17 +88,17 @@ def _bands(file: pq.ParquetFile) -> Sequence[list[str] | None]:
     return [names[at : at + _COLUMNS_AT_ONCE] for at in range(0, len(names), _COLUMNS_AT_ONCE)]
 
 
-def _batches(file: pq.ParquetFile, size: int) -> Iterator[pa.RecordBatch]:
+def _batches(file: pq.ParquetFile, groups: Sequence[int], size: int) -> Iterator[pa.RecordBatch]:
     """The rows in order. A row group that is wide and large passes through a temporary file."""
     bands = _bands(file)
     if len(bands) == 1:
-        yield from file.iter_batches(size, use_threads=False)
+        yield from _read(file, groups, size)
         return
-    for group in range(file.num_row_groups):
+    for group in groups:
         if file.metadata.row_group(group).total_byte_size <= 4 * _MOST_BYTES:
-            yield from file.iter_batches(size, [group], use_threads=False)
+            yield from _read(file, [group], size)
         else:
-            parts = (_even(file.iter_batches(size, [group], b, False), size) for b in bands)
+            parts = (_even(_read(file, [group], size, band), size) for band in bands)
             yield from _side_by_side(parts, file.schema_arrow)
 
 
@@ -123,10 +124,14 @@ def _side_by_side(
 
 
 def _even(batches: Iterable[pa.RecordBatch], size: int) -> Iterator[pa.RecordBatch]:
-    """Batches of exactly `size` rows, but for the last."""
+    """Batches of exactly `size` rows, but for the last, and where dictionaries will not join."""
     held: pa.RecordBatch | None = None
     for batch in batches:
-        held = batch if not held else pa.concat_batches([held, batch])
+        try:
+            held = batch if not held else pa.concat_batches([held, batch])
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            yield held
+            held = batch
         while len(held) >= size:
             yield held[:size]
             held = held[size:]

@@ -1,143 +1,262 @@
-"""The partitioned Parquet data set: a folder of parts, and a manifest that says how it was made.
+"""Writes a data set, so that no reader can take some of its parts for the whole.
 
-While a run is under way the folder's name ends in ``.incomplete``. It gets its own name in one
-step at the end, so no reader can take some of the parts for the whole.
+Whoever computes a part writes it to the run's staging folder, under a name that is never used
+twice. The client alone moves one such attempt to the part's own name. So a task that is retried, or
+a worker that outlives its run, writes nothing that a reader will see.
 """
 
+import abc
 import contextlib
+import dataclasses
 import fcntl
 import json
 import os
+import re
+import secrets
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import pyarrow.parquet as pq
 
-from fastail._files import replacing
+from fastail.batch._manifest import (
+    BAD_ROWS_KEY,
+    DRAFT_ENDING,
+    MANIFEST,
+    finished_parts,
+    part_name,
+    read_manifest,
+    write_manifest,
+)
+from fastail.batch._storage import Location
 
-MANIFEST = "_fastail.json"
-BAD_ROWS_KEY = "fastail.bad_rows"
-_FORMAT = "fastail-dataset"
-_VERSION = 1
-
-
-def _unfinished(folder: Path) -> Path:
-    return folder.with_name(folder.name + ".incomplete")
-
-
-def _part_name(index: int) -> str:
-    return f"part-{index:06d}.parquet"
-
-
-def _read_manifest(folder: Path) -> dict[str, Any] | None:
-    path = folder / MANIFEST
-    if not path.is_file():
-        return None
-    try:
-        manifest: dict[str, Any] = json.loads(path.read_bytes())
-        ours, version = manifest["format"] == _FORMAT, manifest["version"]
-    except (ValueError, KeyError, TypeError):
-        ours = False
-    if ours and version != _VERSION:
-        raise ValueError(f"{path} has format version {version}; this fastail reads {_VERSION}")
-    if not ours or not {"run", "complete"} <= manifest.keys():
-        raise ValueError(f"{path} is damaged")
-    return manifest
+_STAGING = ".attempts-"
+_PART = re.compile(r"part-(\d{6})\.parquet")
+_BARRIER = "incomplete.parquet"
+_BARRIER_TEXT = b"This data set is unfinished. Repeat the fastail command that began it.\n"
 
 
-def parquet_files(folder: Path) -> list[Path]:
-    """The files of a data set in order, provided that it is finished."""
-    manifest = _read_manifest(folder if folder.is_dir() else _unfinished(folder))
-    if not folder.is_dir() or (manifest is not None and not manifest["complete"]):
-        raise ValueError(f"{folder} is unfinished; repeat the command that began it to resume")
-    if manifest is not None:
-        files = [folder / _part_name(index) for index in range(manifest["parts"])]
-        if lost := [file for file in files if not file.is_file()]:
-            raise ValueError(f"{folder} has lost {lost[0].name}")
-        return files
-    files = [file for file in folder.glob("*.parquet") if file.name[0] not in "._"]
-    if not files:
-        raise ValueError(f"{folder} is a folder without Parquet files")
-    # Shorter names first, so that part.10 follows part.9.
-    return sorted(files, key=lambda file: (len(file.name), file.name))
+@dataclasses.dataclass(frozen=True)
+class Staging:
+    """The folder for one run's attempts. A file in it, the lease, exists while the run lasts."""
+
+    folder: Location
+
+    def _file(self, name: str) -> Location:
+        return dataclasses.replace(self.folder / name, label=self.folder.label)
+
+    def begin(self) -> None:
+        self.folder.make_folder()
+        self._file("lease").write(b"")
+
+    def is_live(self) -> bool:
+        return self._file("lease").is_file()
+
+    def check(self) -> None:
+        """Raise unless the lease is to be seen from here."""
+        self._file("lease").open().close()
+
+    def end(self) -> None:
+        self._file("lease").discard()
+        self.folder.discard()
+
+    @contextlib.contextmanager
+    def attempt(self) -> Iterator[tuple[Location, IO[bytes]]]:
+        """A new file, which stays only if the run is still on when it is written."""
+        self.check()
+        place = self._file(secrets.token_hex(16))
+        with place.creating() as file:
+            yield place, file
+        try:
+            self.check()
+        except OSError:
+            place.discard()
+            raise
+
+    def keep(self, data: bytes) -> Location:
+        """Store bytes as a new file."""
+        with self.attempt() as (place, file):
+            file.write(data)
+        return place
 
 
-class DataSet:
+class DataSet(abc.ABC):
     """A data set being written; `run` holds everything that decides its content."""
 
-    def __init__(self, folder: Path, run: dict[str, Any]) -> None:
-        self.folder = Path(os.path.realpath(folder)) if folder.is_symlink() else folder
-        self._draft = _unfinished(self.folder)
+    def __init__(self, folder: Location, run: dict[str, Any]) -> None:
+        self.folder = folder
+        self.kept: dict[int, tuple[int, int]] = {}
+        """The rows and the bad rows of each part that an earlier run wrote."""
         self._run = json.loads(json.dumps(run))
+        self._draft = folder.extended(DRAFT_ENDING)
+        staging = self._draft / f"{_STAGING}{secrets.token_hex(8)}"
+        self.staging = Staging(dataclasses.replace(staging, label=self._draft.label))
+
+    @staticmethod
+    def at(folder: Location, run: dict[str, Any]) -> "DataSet":
+        """The kind that suits the storage."""
+        if "/" not in folder.path:  # The staging folder beside it would be another bucket.
+            raise ValueError(f"{folder.label} is a whole bucket; give -o a folder within it")
+        if not folder.is_local:
+            return _Barred(folder, run)
+        if os.path.islink(folder.path):
+            folder = Location.of(os.path.realpath(folder.path))
+        return _Renamed(folder, run)
+
+    @property
+    @abc.abstractmethod
+    def _parts(self) -> Location:
+        """Where the parts and the manifest are while the run lasts."""
+
+    @abc.abstractmethod
+    def _claimed(self) -> contextlib.AbstractContextManager[None]:
+        """Make this the one run that writes here, with its manifest and its staging folder."""
+
+    @abc.abstractmethod
+    def finish(self, **totals: int) -> None:
+        """Mark the data set complete."""
 
     def finished(self) -> dict[str, Any] | None:
-        """The manifest, if this very run has finished before. Anything else there is refused."""
-        if not self.folder.exists() or (self.folder.is_dir() and not any(self.folder.iterdir())):
+        """The manifest, if this very run has finished before. Another run's files are refused."""
+        present = set(self.folder.files()) if self.folder.is_folder() else set()
+        if not (present or self.folder.is_file()):
             return None
         manifest = self._check(self.folder)
-        parquet_files(self.folder)
+        if not manifest["complete"] and self._parts == self.folder:
+            return None
+        finished_parts(self.folder, present)
         return manifest
 
-    def _check(self, folder: Path) -> dict[str, Any]:
-        manifest = _read_manifest(folder) if folder.is_dir() else None
+    def _check(self, folder: Location) -> dict[str, Any]:
+        manifest = read_manifest(folder)
         if manifest is None:
-            raise ValueError(f"{folder} exists and is no data set of fastail; choose another -o")
+            raise ValueError(
+                f"{folder.label} exists and is no data set of fastail; choose another -o"
+            )
         for key in sorted(self._run.keys() | manifest["run"].keys()):
-            then, now = manifest["run"].get(key), self._run.get(key)
-            if then != now:
+            then, now = (json.dumps(run.get(key))[:200] for run in (manifest["run"], self._run))
+            if manifest["run"].get(key) != self._run.get(key):
                 raise ValueError(
-                    f"{folder} was begun with other arguments ({key} was {json.dumps(then)[:200]} "
-                    f"and is now {json.dumps(now)[:200]}); remove it, or choose another -o"
+                    f"{folder.label} was begun with other arguments ({key} was {then} "
+                    f"and is now {now}); remove it, or choose another -o"
                 )
         return manifest
 
     @contextlib.contextmanager
     def writing(self) -> Iterator[None]:
-        """Begin or resume, and keep other runs out."""
-        self._draft.mkdir(exist_ok=True)
-        lock = os.open(self._draft, os.O_RDONLY)
-        try:
+        """Begin or resume."""
+        with self._claimed():
+            found = [int(m[1]) for name in self._parts.files() if (m := _PART.fullmatch(name))]
+            counts = zip(found, self._parts.map(self._counts, found), strict=True)
+            self.kept = {index: pair for index, pair in counts if pair}
+            yield
+
+    def _counts(self, index: int) -> tuple[int, int] | None:
+        """The rows and the bad rows of a part, or None if it is damaged."""
+        with (self._parts / part_name(index)).open() as file:
+            try:
+                footer = pq.read_metadata(file)
+                return footer.num_rows, int(footer.metadata[BAD_ROWS_KEY.encode()])
+            except (OSError, ValueError, KeyError, TypeError):
+                return None
+
+    def write(self, index: int, part: bytes | Location) -> None:
+        """Store one part: its bytes, or a worker's attempt."""
+        attempt = self.staging.keep(part) if isinstance(part, bytes) else part
+        attempt.move(self._parts / part_name(index))
+
+    def _end_other_runs(self) -> None:
+        folders = {name.partition("/")[0] for name in self._draft.files()}
+        for name in folders:
+            if name.startswith(_STAGING) and not self.staging.folder.path.endswith(name):
+                Staging(self._draft / name).end()
+
+
+class _Renamed(DataSet):
+    """On a file system, the folder's name ends in ``.incomplete`` until one last step."""
+
+    @property
+    def _parts(self) -> Location:
+        return self._draft
+
+    @contextlib.contextmanager
+    def _claimed(self) -> Iterator[None]:
+        draft = Path(self._draft.path)
+        with self._draft.errors():
+            draft.mkdir(exist_ok=True)
+            lock = os.open(draft, os.O_RDONLY)
+        with contextlib.ExitStack() as stack:
+            stack.callback(os.close, lock)
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise ValueError(f"another run is writing {self._draft}") from None
+                raise ValueError(f"another run is writing {self._draft.label}") from None
             except OSError:
-                pass  # Some network file systems have no locks; equal runs write equal parts.
-            for litter in self._draft.glob(".fastail-*.part"):
+                pass  # Some network file systems have no locks; the lease then decides.
+            for litter in draft.glob(".fastail-*.part"):
                 litter.unlink()
-            if any(self._draft.iterdir()):
+            if any(draft.iterdir()):
                 self._check(self._draft)
             else:
-                self._write_manifest(complete=False)
+                write_manifest(self._draft, self._run, complete=False)
+            stack.callback(self._leave)
+            self.staging.begin()
+            self._end_other_runs()
             yield
-        finally:
-            # A run that wrote no part must not stand in the way of one with mended arguments.
-            with contextlib.suppress(OSError, ValueError):
-                if os.listdir(self._draft) == [MANIFEST] and self._check(self._draft):
-                    (self._draft / MANIFEST).unlink()
-                    self._draft.rmdir()
-            os.close(lock)
 
-    def counts(self, index: int) -> tuple[int, int] | None:
-        """The rows and the bad rows of a part, or None if it has yet to be written."""
+    def _leave(self) -> None:
+        self.staging.end()
+        # A run that wrote no part must not stand in the way of one with mended arguments.
+        with contextlib.suppress(OSError):
+            if os.listdir(self._draft.path) == [MANIFEST]:
+                self._draft.discard()
+
+    def finish(self, **totals: int) -> None:
+        self.staging.check()
+        self.staging.end()
+        write_manifest(self._draft, self._run, complete=True, **totals)
+        self._draft.move(self.folder)
+
+
+class _Barred(DataSet):
+    """Where no folder can be renamed, a file that is not Parquet stops readers until the end.
+
+    Nor are there locks. A new run ends the lease of any other, which stops at its next step.
+    """
+
+    @property
+    def _parts(self) -> Location:
+        return self.folder
+
+    @contextlib.contextmanager
+    def _claimed(self) -> Iterator[None]:
+        self.staging.begin()
         try:
-            footer = pq.read_metadata(self._draft / _part_name(index))
-            return footer.num_rows, int(footer.metadata[BAD_ROWS_KEY.encode()])
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
+            self._end_other_runs()
+            self.folder.make_folder()
+            if self.folder.files():
+                self._check(self.folder)
+            self.staging.check()
+            write_manifest(self.folder, self._run, complete=False)
+            (self.folder / _BARRIER).write(_BARRIER_TEXT)
+            yield
+        except (OSError, ValueError):
+            if not self.staging.is_live():
+                raise ValueError(f"another run has taken over {self.folder.label}") from None
+            raise
+        finally:
+            with contextlib.suppress(OSError):
+                self._leave()
 
-    def write(self, index: int, part: bytes) -> None:
-        """Store one part."""
-        with replacing(self._draft / _part_name(index), durable=True) as file:
-            file.write(part)
+    def _leave(self) -> None:
+        if self.staging.is_live() and set(self.folder.files()) == {MANIFEST, _BARRIER}:
+            self.folder.discard()
+        self.staging.end()
+        if not self._draft.files():
+            self._draft.discard()
 
-    def finish(self, parts: int, rows: int, bad_rows: int) -> None:
-        """Mark the data set complete, and give it its name."""
-        self._write_manifest(complete=True, parts=parts, rows=rows, bad_rows=bad_rows)
-        os.rename(self._draft, self.folder)
-
-    def _write_manifest(self, **state: int) -> None:
-        manifest = {"format": _FORMAT, "version": _VERSION, **state, "run": self._run}
-        with replacing(self._draft / MANIFEST, durable=True) as file:
-            file.write(json.dumps(manifest, indent=2).encode() + b"\n")
+    def finish(self, **totals: int) -> None:
+        self.staging.check()
+        # In this order, a run that dies in between is resumed like any other.
+        (self.folder / _BARRIER).remove()
+        write_manifest(self.folder, self._run, complete=True, **totals)

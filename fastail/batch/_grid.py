@@ -1,20 +1,24 @@
 """The product of axes as a source of rows. The last axis varies fastest."""
 
+import functools
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from fastail.batch._arrays import from_numpy, from_strings
+from fastail.batch._arrays import from_numpy, from_strings, to_doubles
 from fastail.batch._axes import Axis
 from fastail.batch._job import Request, flag
-from fastail.batch._settings import MOST_GRID_POINTS
-from fastail.batch._source import Chunk, Source
+from fastail.batch._settings import MOST_GRID_POINTS, PIECE_ROWS
+from fastail.batch._source import Chunk, Keeper, Source
+from fastail.batch._storage import Location
 
 _COUNTS = ("n", "k", "k1", "k2")
+_MOST_POINTS_SENT = 2**12
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,42 @@ class _Patch:
         return Chunk(rows, lambda row: f"the grid, row {self.start + row + 1}", exact=exact)
 
 
+def _patches(whole: _Patch, rows: int) -> Iterator[_Patch]:
+    """Cut a patch whose columns have all the points of their axes."""
+    for start in range(whole.start, whole.start + whole.count, rows):
+        count = min(rows, whole.start + whole.count - start)
+        columns = [column.visited(start, count) for column in whole.columns]
+        yield replace(whole, columns=columns, start=start, count=count)
+
+
+@functools.lru_cache(maxsize=4)
+def _stored_points(place: Location) -> pa.Array:
+    return from_numpy(np.frombuffer(place.read(), "<f8"))
+
+
+@dataclass(frozen=True)
+class _Share:
+    """A range of rows. Long axes wait on the storage: another CPU might space them differently."""
+
+    patch: _Patch
+    stored: dict[int, Location]
+
+    @property
+    def rows(self) -> int:
+        return self.patch.count
+
+    def check(self) -> None:
+        for place in self.stored.values():
+            _stored_points(place)
+
+    def chunks(self) -> Iterator[Chunk]:
+        columns = self.patch.columns.copy()
+        for index, place in self.stored.items():
+            columns[index] = replace(columns[index], points=_stored_points(place))
+        for patch in _patches(replace(self.patch, columns=columns), PIECE_ROWS):
+            yield patch.load()
+
+
 class GridSource(Source):
     """A column for each axis, in the order given."""
 
@@ -81,6 +121,7 @@ class GridSource(Source):
             self._columns.append(_Column(*self._points(name, axis, request), stride))
         types = [column.points.type for column in self._columns]
         super().__init__("the grid", pa.schema(zip(axes, types, strict=True)), self._total)
+        self._axes, self.shareable = axes, True
 
     def _points(self, name: str, axis: Axis, request: Request) -> tuple[pa.Array, pa.Array | None]:
         points = axis.points()
@@ -96,7 +137,17 @@ class GridSource(Source):
         return from_numpy(points), None
 
     def pieces(self, rows: int) -> Iterator[_Patch]:
-        for start in range(0, self._total, rows):
-            count = min(rows, self._total - start)
-            columns = [column.visited(start, count) for column in self._columns]
-            yield _Patch(columns, self.schema, start, count, self._precise)
+        return _patches(_Patch(self._columns, self.schema, 0, self._total, self._precise), rows)
+
+    def shares(self, part_rows: int, keep: Keeper) -> Iterator[_Share]:
+        columns, stored = self._columns.copy(), {}
+        for index, column in enumerate(columns):
+            if column.decimals is None and len(column.points) > _MOST_POINTS_SENT:
+                stored[index] = keep(to_doubles(column.points).astype("<f8").tobytes())
+                columns[index] = replace(column, points=from_numpy(np.zeros(0)))
+        for start in range(0, self._total, part_rows):
+            count = min(part_rows, self._total - start)
+            yield _Share(_Patch(columns, self.schema, start, count, self._precise), stored)
+
+    def identity(self, direct: bool) -> dict[str, Any]:
+        return {"axes": [{"name": name, **asdict(axis)} for name, axis in self._axes.items()]}

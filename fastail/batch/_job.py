@@ -10,6 +10,7 @@ import pyarrow as pa
 import fastail
 from fastail.batch._functions import FAMILIES, FUNCTIONS, Function, Input
 from fastail.batch._numbers import holds_numbers
+from fastail.batch._pandas_metadata import with_doubles
 from fastail.batch._source import Source
 from fastail.batch._spelling import Marks, matching_columns, name_key, quote
 
@@ -118,9 +119,7 @@ def bind(request: Request, source: Source) -> Job:
             )
     _check_fixed(request, list(columns))
 
-    schema = source.schema
-    for index in floats:
-        schema = schema.set(index, pa.field(schema.names[index], pa.float64()))
+    schema = with_doubles(source.schema, floats)
     for name in request.result_names():
         if name in source.schema.names:
             raise ValueError(
@@ -129,8 +128,6 @@ def bind(request: Request, source: Source) -> Job:
         schema = schema.append(
             pa.field(name, pa.string() if "dps" in request.options else pa.float64())
         )
-    if floats:  # pandas would turn these columns back into what its notes say they were.
-        schema = schema.remove_metadata()
     return Job(request, columns, floats, source.marks, schema)
 
 

@@ -5,13 +5,15 @@ import os
 import stat
 import sys
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import IO, Protocol
 
 import pyarrow as pa
 
 from fastail._files import is_device, replacing
 from fastail.batch._source import Dialect, Source
+from fastail.batch._storage import Location
+from fastail.batch._urls import is_url, local_path, plain_url
 from fastail.batch._write_binary import NumpyWriter, ParquetWriter
 from fastail.batch._write_text import TextWriter
 
@@ -50,33 +52,53 @@ class Output:
 
     @property
     def label(self) -> str:
+        if is_url(self.path):
+            return plain_url(self.path)
         return "standard output" if self.path == "-" else self.path
 
     @property
     def zipped(self) -> bool:
-        return self.path.lower().endswith(".gz")
+        return self.label.lower().endswith(".gz")
 
     def kind(self) -> str:
         """The format to write."""
-        suffix = os.path.splitext(self.path.lower().removesuffix(".gz"))[1]
+        suffix = os.path.splitext(self.label.lower().removesuffix(".gz"))[1]
         kind = self.format or _SUFFIXES.get(suffix, "csv" if self.is_stream else None)
         if kind is None:
             raise ValueError(
-                f"{self.path}: end the name in .csv, .tsv, .csv.gz, .tsv.gz, .parquet, .npy or "
+                f"{self.label}: end the name in .csv, .tsv, .csv.gz, .tsv.gz, .parquet, .npy or "
                 ".npz, or give --format"
             )
         if self.zipped and kind not in ("csv", "tsv"):
-            raise ValueError(f"{self.path}: only CSV and TSV are written with gzip")
+            raise ValueError(f"{self.label}: only CSV and TSV are written with gzip")
         return kind
 
-    def is_input(self, path: str) -> bool:
+    def _is_input(self, path: str) -> bool:
         """Whether this is the file at `path`, which is ``-`` for standard input."""
+        own, path = local_path(self.path), local_path(path)
+        if is_url(own):
+            return plain_url(own) == plain_url(path)
         try:
-            ours = os.stat(sys.stdout.fileno() if self.path == "-" else self.path)
+            ours = os.stat(sys.stdout.fileno() if own == "-" else own)
             theirs = os.stat(sys.stdin.fileno() if path == "-" else path)
         except OSError:
             return False
         return stat.S_ISREG(ours.st_mode) and os.path.samestat(ours, theirs)
+
+    def for_input(self, path: str) -> "Output":
+        """This output, made safe for an input that may be the same file."""
+        if not self._is_input(path):
+            return self
+        if self.is_stream:
+            raise ValueError(f"the output is redirected to the input; use -o {path} instead")
+        return replace(self, keep_dialect=True)
+
+    def opened(self) -> contextlib.AbstractContextManager[IO[bytes]]:
+        """The file, which appears only if the block ends without an error."""
+        path = local_path(self.path)
+        if path == "-":
+            return contextlib.nullcontext(sys.stdout.buffer)
+        return Location.of(path).replacing() if is_url(path) else replacing(path)
 
 
 @contextlib.contextmanager
@@ -85,8 +107,7 @@ def open_writer(output: Output, schema: pa.Schema, source: Source) -> Iterator[W
     kind = output.kind()
     if output.path == "-" and kind not in ("csv", "tsv") and sys.stdout.isatty():
         raise ValueError(f"{kind} is not for a terminal; give -o, or a pipe")
-    stream = contextlib.nullcontext(sys.stdout.buffer)
-    with stream if output.path == "-" else replacing(output.path) as file:
+    with output.opened() as file:
         writer = _writer(file, kind, output, schema, source)
         try:
             yield writer
@@ -103,7 +124,8 @@ def _writer(
     if kind == "parquet":
         return ParquetWriter(file, schema)
     if kind in ("npy", "npz"):
-        folder = None if output.is_stream else os.path.dirname(os.path.realpath(output.path))
+        elsewhere = output.is_stream or is_url(output.path)
+        folder = None if elsewhere else os.path.dirname(os.path.realpath(output.path))
         return NumpyWriter(file, schema, kind == "npz", folder)
     standard = Dialect("\t" if kind == "tsv" else ",")
 

@@ -1,12 +1,18 @@
 """What every input has in common: it yields pieces, and a piece loads as a chunk of rows."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Protocol
+from dataclasses import asdict, dataclass, field
+from typing import Any, Protocol
 
 import pyarrow as pa
 
+from fastail.batch._settings import PIECE_BYTES, ReadOptions
 from fastail.batch._spelling import Marks, listing, matching_columns, quote
+from fastail.batch._storage import Location
+
+Keeper = Callable[[bytes], Location]
+"""Stores bytes where the workers can read them for as long as the run lasts."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,18 @@ class Piece(Protocol):
     def load(self) -> Chunk: ...
 
 
+class Share(Protocol):
+    """Rows that a worker fetches for itself. A share pickles, and is small whatever its rows."""
+
+    @property
+    def rows(self) -> int: ...
+
+    def check(self) -> None:
+        """Raise `OSError` if the rows cannot be reached from here."""
+
+    def chunks(self) -> Iterator[Chunk]: ...
+
+
 @dataclass(frozen=True)
 class Rows:
     """A piece that needs no parsing."""
@@ -81,6 +99,11 @@ class Source:
         """Whether reading may wait for another program."""
         self.notes: list[str] = []
         """What had to be assumed; the user should hear of it."""
+        self.options = ReadOptions()
+        self.files: list[Location] = []
+        """Where the rows can be read again; nowhere for a pipe."""
+        self.shareable = False
+        """Whether there are `shares`."""
 
     def rename(self, names: Sequence[str] | None) -> None:
         """Give the columns the user's names, if there are any."""
@@ -94,6 +117,30 @@ class Source:
     def pieces(self, rows: int) -> Iterator[Piece]:
         """Pieces of at most so many rows, cut alike whenever the same input is read."""
         raise NotImplementedError
+
+    def shares(self, part_rows: int, keep: Keeper) -> Iterator[Share]:
+        """The rows for each task of a cluster, cut alike whenever the same input is read."""
+        raise NotImplementedError
+
+    def row_bytes(self) -> float:
+        """About how many bytes a row of a share takes."""
+        return 8.0 * len(self.schema)
+
+    def identity(self, direct: bool) -> dict[str, Any]:
+        """What decides the rows: for files their content, whatever their names or their dates.
+
+        For a `direct` run it must be found without reading the rows.
+        """
+        if not self.files:
+            raise ValueError(
+                "--scheduler needs a file as its input, since a pipe cannot be resumed"
+            )
+        total = hashlib.sha256()
+        for place in self.files:
+            with place.open() as file, place.errors():
+                while block := file.read(PIECE_BYTES):
+                    total.update(block)
+        return {"input": f"sha256:{total.hexdigest()}", **asdict(self.options)}
 
     def expected_rows(self) -> int | None:
         """The number of rows, or an estimate from what has been read."""

@@ -121,11 +121,11 @@ def split_list(text: str) -> list[str]:
 
 def to_digits(value: Any, digits: int) -> str:
     """A result of ``dps=`` as text."""
-    import mpmath
+    from fastail.mp import mp
 
-    if not isinstance(value, mpmath.mpf) or not mpmath.isfinite(value):
+    if not hasattr(value, "_mpf_") or not mp.isfinite(value):
         return repr(float(value))
-    return str(mpmath.nstr(value, digits, strip_zeros=False, min_fixed=-5))
+    return str(mp.nstr(value, digits, strip_zeros=False, min_fixed=-5))
 
 
 def name_key(name: str) -> str:

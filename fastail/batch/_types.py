@@ -6,7 +6,7 @@ holds. So the text is read twice.
 
 import dataclasses
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 import pyarrow as pa
@@ -97,6 +97,16 @@ def with_number_types(job: Job, source: TextSource, advance: Callable[[int], Non
         floats=job.floats + tuple(index for index, kind in kinds.items() if kind == pa.float64()),
         integers=tuple(index for index, kind in kinds.items() if kind == pa.int64()),
     )
+
+
+def number_types(
+    chunks: Iterable[Chunk], width: int, arguments: Collection[int], marks: Marks
+) -> list[pa.DataType | None]:
+    """The type for each column of rows in memory, or None where it stays text."""
+    columns = {index: _Column(index in arguments) for index in range(width)}
+    for chunk in chunks:
+        _see(chunk, columns, marks)
+    return [column.kind() for column in columns.values()]
 
 
 def _see(chunk: Chunk, columns: dict[int, _Column], marks: Marks) -> bool:

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from fastail.batch._arrays import is_text, to_doubles
+from fastail.batch._arrays import dictionaries, is_text, to_doubles
 from fastail.batch._settings import PIECE_BYTES, PIECE_ROWS
 from fastail.batch._spelling import quote
 
@@ -57,12 +57,15 @@ class ParquetWriter:
         self._writer: pq.ParquetWriter | None = None
         self._held: list[pa.RecordBatch] = []
         self._rows = self._bytes = 0
+        # A row group has one dictionary, and two that are joined may outgrow a narrow index.
+        widths = [each.bit_width for kind in schema.types for each in dictionaries(kind)]
+        self._group_rows = 1 if min(widths, default=32) < 32 else PIECE_ROWS
 
     def write(self, rows: pa.RecordBatch) -> None:
         self._held.append(pa.record_batch(rows.columns, schema=self._schema))
         self._rows += len(rows)
         self._bytes += rows.nbytes
-        if self._rows >= PIECE_ROWS or self._bytes >= 4 * PIECE_BYTES:
+        if self._rows >= self._group_rows or self._bytes >= 4 * PIECE_BYTES:
             self._flush()
 
     def _flush(self) -> pq.ParquetWriter:

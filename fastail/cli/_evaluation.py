@@ -8,15 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from fastail.batch._functions import FAMILIES, FUNCTIONS, argument_names, look_up
-from fastail.batch._settings import MOST_DPS
+from fastail import batch
+from fastail.batch import FAMILIES, FUNCTIONS, MOST_DPS, Cluster, argument_names, is_url, look_up
 from fastail.cli._options import Decorator, report, stack
 
 if TYPE_CHECKING:
-    from fastail.batch._evaluate import Tally
-    from fastail.batch._job import Request
-    from fastail.batch._output import Output
-    from fastail.batch._source import Source
+    from fastail.batch import Output, Request, Source, Tally
 
 _PASSED_ON = ("log", "dps", "tail", "terms", "strict", "method")
 
@@ -71,7 +68,7 @@ evaluation_options = stack(
         "--output",
         default="-",
         metavar="FILE",
-        help="A .csv, .tsv, .csv.gz, .tsv.gz, .parquet, .npy or .npz file. "
+        help="A .csv, .tsv, .csv.gz, .tsv.gz, .parquet, .npy or .npz file, or its URL. "
         "[default: CSV on standard output]",
     ),
     click.option(
@@ -125,6 +122,11 @@ evaluation_options = stack(
         help="A Dask scheduler, or local. Makes -o a folder of Parquet parts, and resumable.",
     ),
     click.option(
+        "--direct",
+        is_flag=True,
+        help="With --scheduler: the workers read and write the storage themselves. URLs imply it.",
+    ),
+    click.option(
         "--partition-rows",
         type=click.IntRange(1, 2**22),
         metavar="N",
@@ -136,10 +138,8 @@ evaluation_options = stack(
 
 def make_request(options: dict[str, Any], **columns: Any) -> Request:
     """The request that the options spell."""
-    from fastail.batch._job import Request
-
     family = options["family"]
-    return Request(
+    return batch.Request(
         look_up(options["function"], FUNCTIONS, "function"),
         None if family is None else look_up(family, FAMILIES, "family"),
         {n: options[n] for n in _PASSED_ON if options[n] is not None and options[n] is not False},
@@ -149,59 +149,34 @@ def make_request(options: dict[str, Any], **columns: Any) -> Request:
     )
 
 
-def check_output(output: Output, options: dict[str, Any]) -> None:
-    """Refuse an output that cannot be, before any input is read."""
+def choose_cluster(output: Output, options: dict[str, Any], path: str = "") -> Cluster | None:
+    """The cluster, if any. An output that cannot be is refused before the input, `path`, opens."""
     if options["scheduler"] is None:
-        if options["partition_rows"] is not None:
-            raise click.UsageError("--partition-rows goes with --scheduler")
+        for name in ("partition_rows", "direct"):
+            if options[name]:
+                raise click.UsageError(f"--{name.replace('_', '-')} goes with --scheduler")
         output.kind()
-        return
-    other = output.path.lower().endswith((".csv", ".tsv", ".gz", ".npy", ".npz"))
+        return None
+    other = output.label.lower().endswith((".csv", ".tsv", ".gz", ".npy", ".npz"))
     if output.is_stream or other or output.format not in (None, "parquet"):
         raise click.UsageError("--scheduler writes a folder of Parquet files: give -o NAME.parquet")
-
-
-def has_types(output: Output, options: dict[str, Any]) -> bool:
-    """Whether the output tells numbers from text."""
-    return options["scheduler"] is not None or output.kind() not in ("csv", "tsv")
+    implied = not options["direct"] and (is_url(path) or is_url(output.path))
+    direct = options["direct"] or implied
+    return Cluster(options["scheduler"], options["partition_rows"], direct, implied)
 
 
 def execute(
     request: Request,
     source: Source,
     output: Output,
+    cluster: Cluster | None,
     options: dict[str, Any],
-    identity: Callable[[], dict[str, Any]],
 ) -> None:
     """Run here or on a cluster, and report."""
-    from fastail._conventions import worker_count
-    from fastail.batch._job import bind
-    from fastail.batch._run import progress_bar, run
-    from fastail.batch._text import TextSource
-    from fastail.batch._types import with_number_types
-
-    started = time.perf_counter()
-    job = bind(request, source)
-    if isinstance(source, TextSource) and has_types(output, options):
-        with progress_bar(source, not options["quiet"], "finding the types") as advance:
-            job = with_number_types(job, source, advance)
-    workers = worker_count(options["workers"])
-    if options["scheduler"] is None:
-        tally = run(source, job, output, workers, progress=not options["quiet"])
-    else:
-        from fastail.batch._cluster import run_on_cluster
-
-        tally = run_on_cluster(
-            source,
-            job,
-            output.path,
-            identity(),
-            scheduler=options["scheduler"],
-            workers=workers,
-            part_rows=options["partition_rows"],
-            progress=not options["quiet"],
-            tell=report,
-        )
+    started, workers, progress = time.perf_counter(), options["workers"], not options["quiet"]
+    tally = batch.execute(
+        request, source, output, cluster, workers=workers, progress=progress, tell=report
+    )
     for note in dict.fromkeys(source.notes):
         report(f"Note: {note}")
     if tally.rounded_to_one:

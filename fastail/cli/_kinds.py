@@ -9,8 +9,7 @@ from typing import Any
 import click
 
 import fastail
-from fastail.batch._axes import Axis
-from fastail.batch._functions import FAMILIES, look_up
+from fastail.batch import FAMILIES, Axis, look_up
 from fastail.cli._group import module_names
 from fastail.cli._options import Command, axis_option, stack
 

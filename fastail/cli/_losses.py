@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 import numpy as np
 
+from fastail.batch import ReadOptions, quote
+from fastail.cli._labels import check_wide, is_label, is_total
+from fastail.cli._long_table import read_long
 from fastail.cli._options import NUMBERS, reading, report, stack
+from fastail.cli._tables import missing_option, number_columns, open_table
 
 if TYPE_CHECKING:
-    from fastail.batch._settings import ReadOptions
-    from fastail.batch._table import Table
-
-_PERIOD = re.compile(
-    r"((calendar|fiscal|accident|policy)[ _]?)?(year|yr)|quarter|month|week|day"
-    r"|date|time|period|index|id|unnamed: 0|__index_level_\d+__"
-)
-_TOTAL = re.compile(r"((grand|sub)[ _-]?)?totals?|sum|mean|average")
-_NUMBER = re.compile(r"\s*[-+(]?\s*\W?\d[\d., ]*([eE][-+]?\d+)?\W*")
+    from fastail.batch import Table
 
 loss_options = stack(
     click.argument("file"),
@@ -29,15 +24,29 @@ loss_options = stack(
         type=click.Choice(["mean", "zero", "drop"]),
         default="mean",
         show_default=True,
-        help="An empty cell adds the region's mean, adds zero, or drops the period from the draw.",
+        help="A gap adds the region's mean, adds zero, or drops the period from the draw.",
     ),
+    missing_option,
+    click.option(
+        "--period",
+        multiple=True,
+        metavar="COLUMN",
+        help="Of a long table: the column that names each row's period. Repeatable.",
+    ),
+    click.option(
+        "--region",
+        multiple=True,
+        metavar="COLUMN",
+        help="Of a long table: the column that names each row's region. Repeatable.",
+    ),
+    click.option("--value", metavar="COLUMN", help="Of a long table: the column of losses."),
     click.option(
         "--labels",
         type=click.IntRange(min=0),
         metavar="N",
         help="The first N columns name the period, and the others are regions. [default: detected]",
     ),
-    click.option("--skip", multiple=True, metavar="NAME", help="Leave out a column. Repeatable."),
+    click.option("--skip", multiple=True, metavar="NAME", help="Leave out a region. Repeatable."),
     click.option(
         "--seed",
         type=click.IntRange(min=0),
@@ -60,32 +69,6 @@ draw_options = stack(
 )
 
 
-def _is_named(pattern: re.Pattern[str], name: str) -> bool:
-    return bool(pattern.fullmatch(name.strip().rstrip(":").casefold()))
-
-
-def _counts_periods(cells: Sequence[str]) -> bool:
-    """Recognize years and serial numbers: whole numbers in even steps, or many in strict order."""
-    values = [
-        int(m[1]) for cell in cells if (m := re.fullmatch(r"\s*(\d{1,15})([.,]0*)?\s*", cell))
-    ]
-    others = sum(bool(re.search(r"\d", cell)) for cell in cells) - len(values)
-    steps = np.diff(values)
-    if others or len(steps) < 2 or not ((steps > 0).all() or (steps < 0).all()):
-        return False
-    return len(steps) >= 9 or bool((np.abs(steps) == 1).all())
-
-
-def _is_label(table: Table, column: int) -> bool:
-    name, first = table.names[column], column == 0
-    if _is_named(_PERIOD, name) or (first and not name.strip()):
-        return True
-    if table.is_numeric(column):
-        return first and _counts_periods(table.text(column))
-    # Words among numbers are a region with bad cells, which reading it will point out.
-    return not any(_NUMBER.fullmatch(cell) for cell in table.text(column)) or first
-
-
 def _ends_with_total(rows: np.ndarray) -> bool:
     """Tell whether the last row is the sum of the others, three or more of which have losses."""
     others = np.nan_to_num(rows[:-1])
@@ -95,8 +78,6 @@ def _ends_with_total(rows: np.ndarray) -> bool:
 
 
 def _report_columns(table: Table, columns: Sequence[int], reason: str) -> None:
-    from fastail.batch._spelling import quote
-
     if columns:
         names = [quote(table.names[c]) if table.names[c] else f"column {c + 1}" for c in columns]
         more = f" and {len(names) - 8} more" if len(names) > 8 else ""
@@ -105,22 +86,28 @@ def _report_columns(table: Table, columns: Sequence[int], reason: str) -> None:
 
 def _regions(table: Table, labels: int | None, skip: Sequence[str]) -> list[int]:
     skipped = {table.find(name) for name in skip}
-    columns = [c for c in range(labels or 0, len(table.names)) if c not in skipped]
-    if labels is not None:
-        return columns
-    totals = [c for c in columns if _is_named(_TOTAL, table.names[c])]
-    others = [c for c in columns if c not in totals and _is_label(table, c)]
-    _report_columns(table, [c for c in others if any(table.text(c))], "as labels (see --labels)")
+    columns = [c for c in range(len(table.names)) if c not in skipped]
+    totals = [] if labels is not None else [c for c in columns if is_total(table.names[c])]
+    others = [
+        c
+        for c in columns
+        if c in table.index_columns
+        or (c < labels if labels is not None else c not in totals and is_label(table, c))
+    ]
+    regions = sorted(set(columns) - {*totals, *others})
+    check_wide(table, others, regions, chosen=labels is not None)
+    found = [c for c in others if c >= (labels or 0) and any(table.text(c))]
+    _report_columns(table, found, "as labels (see --labels)")
     _report_columns(table, totals, "as totals")
-    return sorted(set(columns) - {*totals, *others})
+    return regions
 
 
 def _periods(table: Table, losses: np.ndarray, regions: Sequence[int]) -> np.ndarray:
     """Leave out blank rows and totals."""
-    labels = [table.text(c) for c in range(regions[0])]
+    labels = [table.text(c) for c in (*range(regions[0]), *table.index_columns)]
     rows = []
     for row in range(table.rows):
-        if any(_is_named(_TOTAL, column[row]) for column in labels):
+        if any(is_total(column[row]) for column in labels):
             report(f"Left out as a total: {table.where(row)}")
         elif any(column[row].strip() for column in labels) or not np.isnan(losses[row]).all():
             rows.append(row)
@@ -129,34 +116,53 @@ def _periods(table: Table, losses: np.ndarray, regions: Sequence[int]) -> np.nda
     return losses[rows]
 
 
-def read_losses(
-    file: str, gaps: str, labels: int | None, skip: Sequence[str], read_options: ReadOptions
-) -> Any:
-    """Return the periods by regions of a file, and report every choice made on the way."""
-    from fastail.batch._table import read_table
-
-    table = read_table(file, read_options)
-    for note in table.notes:
-        report(f"Note: {note}")
-    regions = _regions(table, labels, skip)
-    if len(regions) < 2 or table.rows < 3:
+def _check_size(table: Table, periods: int, regions: int) -> None:
+    if regions < 2 or periods < 3:
         raise ValueError(
-            f"{file} has {table.rows} row(s) and {len(regions)} column(s) of losses; it needs a "
-            "row for each of at least 3 periods, and a column for each of at least 2 regions"
+            f"{table.label} has {periods} period(s) and {regions} region(s); it needs a row for "
+            "each of at least 3 periods and a column for each of at least 2 regions, or as many "
+            "in the columns that --period and --region name"
         )
-    losses = np.column_stack([table.numbers(column) for column in regions])
-    for row, column in np.argwhere(np.isinf(losses)):
-        raise ValueError(f"{table.where(row)}: column {regions[column] + 1} is infinite")
-    losses = _periods(table, losses, regions)
+
+
+def _read_wide(table: Table, labels: int | None, skip: Sequence[str]) -> np.ndarray:
+    regions = _regions(table, labels, skip)
+    _check_size(table, table.rows, len(regions))
+    losses = _periods(table, number_columns(table, regions), regions)
     if labels is None and _ends_with_total(losses.T):
         _report_columns(table, regions[-1:], "as totals")
         regions.pop()
     # In order of name, so that a seed draws the same groups however the file is arranged.
-    losses = losses[
+    return losses[
         :, sorted(range(len(regions)), key=lambda i: table.names[regions[i]].strip().casefold())
     ]
+
+
+def read_losses(
+    file: str,
+    gaps: str,
+    missing: Sequence[str],
+    period: Sequence[str],
+    region: Sequence[str],
+    value: str | None,
+    labels: int | None,
+    skip: Sequence[str],
+    read_options: ReadOptions,
+) -> np.ndarray:
+    """Return the periods by regions of a file, and report every choice made on the way."""
+    long = [*period, *region, *([] if value is None else [value])]
+    if long and not (period and region and value is not None):
+        raise click.UsageError("a long table needs all of --period, --region and --value")
+    if long and labels is not None:
+        raise click.UsageError("--labels is for a table with a column for each region")
+    table = open_table(file, read_options, missing=missing, wanted=long)
+    if value is None:
+        losses = _read_wide(table, labels, skip)
+    else:
+        losses = read_long(table, period, region, value, skip, gaps)
+        _check_size(table, *losses.shape)
     summary = f"{len(losses)} periods, {losses.shape[1]} regions"
-    if missing := np.isnan(losses).sum():
-        summary += f", {missing} gap(s) read as --gaps {gaps}"
+    if count := np.isnan(losses).sum():
+        summary += f", {count} gap(s) read as --gaps {gaps}"
     report(summary)
     return losses

@@ -2,14 +2,12 @@
 
 import codecs
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import click
 
-from fastail.batch._axes import Axis, parse_axis
-from fastail.batch._settings import ReadOptions
-from fastail.batch._spelling import split_list, typed_number
+from fastail.batch import Axis, ReadOptions, parse_axis, split_list, typed_number
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -32,6 +30,8 @@ class _Numbers(click.ParamType):
 
 
 NUMBERS = _Numbers()
+CODES = click.types.StringParamType()
+"""Words that are kept whole, of which further numbers may follow the first."""
 _AXIS_WORDS = click.types.StringParamType()
 
 
@@ -54,15 +54,15 @@ class Command(click.Command):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         flags = {
-            flag
+            flag: (lambda word: [word]) if parameter.type is CODES else _items
             for parameter in self.params
-            if parameter.type in (NUMBERS, _AXIS_WORDS) and parameter.multiple
+            if parameter.type in (NUMBERS, CODES, _AXIS_WORDS) and parameter.multiple
             for flag in parameter.opts
         }
         return super().parse_args(ctx, _repeat_flags(args, flags))
 
 
-def _repeat_flags(words: list[str], flags: set[str]) -> list[str]:
+def _repeat_flags(words: list[str], flags: Mapping[str, Callable[[str], list[str]]]) -> list[str]:
     """Rewrite each list of numbers so that every number has a flag of its own."""
     result: list[str] = []
     position = 0
@@ -76,9 +76,9 @@ def _repeat_flags(words: list[str], flags: set[str]) -> list[str]:
         if not equals:
             first = words[position]
             position += 1
-        items = _items(first) or [first]
+        items = flags[flag](first) or [first]
         while position < len(words) and _is_list(words[position]):
-            items += _items(words[position])
+            items += flags[flag](words[position])
             position += 1
         result += [f"{flag}={item}" for item in items]
     return result

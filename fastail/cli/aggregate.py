@@ -42,7 +42,9 @@ def _row(summary: Any) -> list[str]:
 @click.command(
     cls=Command,
     epilog="\b\nExamples:\n  fastail aggregate losses.csv\n"
-    "  fastail aggregate losses.csv --group-size 1 10 100 --t 0.95 --gaps zero",
+    "  fastail aggregate losses.csv --group-size 1 10 100 --t 0.95 --gaps zero\n"
+    "  fastail aggregate returns.csv --missing -99.99 --tail lower\n"
+    "  fastail aggregate claims.csv --period year --region county --value paid",
 )
 @draw_options
 @click.option("--t", type=NUMBERS, metavar="LEVEL", help="The quantile at which the tail starts.")
@@ -60,13 +62,13 @@ def command(
 ) -> None:
     """Measure how dependence grows as regions' losses are summed.
 
-    FILE has a row for each period and a column for each region. For each group size, the command
-    sums two random disjoint groups of regions many times, and prints a row of CSV: the mean
-    correlation of the two sums with its 5th and 95th percentiles, and their mean tail dependence
-    with the mean ends of its 95% interval.
+    FILE has a row for each period and a column for each region, or is a long table whose columns
+    --period, --region and --value name. For each group size, the command sums two random disjoint
+    groups of regions many times, and prints a row of CSV: the mean correlation of the two sums with
+    its 5th and 95th percentiles, and their mean tail dependence with the mean ends of its 95%
+    interval.
     """
-    from fastail.aggregation import summarize
-    from fastail.aggregation._empirical import tail_probability
+    from fastail.aggregation import summarize, tail_probability
 
     level = 0.1 if t is None and q is None else float(tail_probability(t, q, tail))
     losses = read_losses(**source)

@@ -1,22 +1,19 @@
 """``fastail batch``."""
 
-import dataclasses
 import functools
 import sys
 from typing import Any
 
 import click
 
-from fastail.batch._functions import argument_names
-from fastail.batch._settings import MOST_COLUMNS, MOST_LINE_BYTES, ReadOptions
-from fastail.batch._spelling import name_key
+from fastail import batch
+from fastail.batch import MOST_COLUMNS, MOST_LINE_BYTES, ReadOptions, argument_names, name_key
 from fastail.cli._evaluation import (
     argument_options,
-    check_output,
+    choose_cluster,
     evaluation_options,
     execute,
     given_arguments,
-    has_types,
     make_request,
 )
 from fastail.cli._options import NUMBERS, reading
@@ -53,7 +50,8 @@ Examples:
   fastail batch limits.parquet --function bvn_cdf --errors nan -o out.npz
   fastail batch pairs.csv --function copula_cdf --family gumbel --theta 2
   cat points.tsv | fastail batch --format tsv
-  fastail batch big.parquet --scheduler local -o results.parquet""",
+  fastail batch big.parquet --scheduler local -o results.parquet
+  fastail batch s3://risk/points --scheduler tcp://head:8786 -o s3://risk/results""",
 )
 @click.argument("file", required=False)
 @evaluation_options
@@ -94,14 +92,12 @@ Examples:
 def command(file: str | None, read_options: ReadOptions, **options: Any) -> None:
     """Add a function's value to every row of a file.
 
-    FILE is CSV or TSV (gzip too), Parquet, .npy or .npz; without it, or with -, standard input.
-    Each argument of the function comes from the column of its name, or is fixed for all rows by the
-    option of its name, such as --rho 0.5. The level is t, q = 1 - t or log_q, and in text it is an
-    exact decimal. All rows and columns come out unchanged and in order.
+    FILE is the path or URL of CSV or TSV (gzip too), Parquet (a folder too), .npy or .npz; without
+    it, or with -, standard input. Each argument of the function comes from the column of its name,
+    or is fixed for all rows by the option of its name, such as --rho 0.5. The level is t, q = 1 - t
+    or log_q, and in text it is an exact decimal. All rows and columns come out unchanged and in
+    order.
     """
-    from fastail.batch._open import open_source
-    from fastail.batch._output import Output
-
     if file is None and sys.stdin.isatty():
         raise click.UsageError("give a FILE, or pipe one in")
     path = "-" if file is None else file
@@ -112,20 +108,17 @@ def command(file: str | None, read_options: ReadOptions, **options: Any) -> None
         floats=options["floats"],
         texts=options["texts"],
     )
-    output = Output(
+    output = batch.Output(
         options["output"], options["format"], options["keep_dialect"], options["escape_formulas"]
     )
-    check_output(output, options)
-    if output.is_input(path):
-        if output.is_stream:
-            raise ValueError(f"the output is redirected to the input; use -o {path} instead")
-        output = dataclasses.replace(output, keep_dialect=True)
-
-    def identity() -> dict[str, Any]:
-        from fastail.batch._cluster import digest
-
-        return {"input": digest(path), **dataclasses.asdict(read_options)}
-
-    names, twice = request.usual_names(), has_types(output, options)
-    with open_source(path, read_options, request.recognise, names, twice) as source:
-        execute(request, source, output, options, identity)
+    cluster = choose_cluster(output, options, path)
+    output = output.for_input(path)
+    purpose = batch.Purpose(
+        request.recognise,
+        request.usual_names(),
+        twice=batch.has_types(output, cluster),
+        to_parquet_file=cluster is None and output.kind() == "parquet",
+        data_set=None if cluster is None else output.path,
+    )
+    with batch.open_source(path, read_options, purpose) as source:
+        execute(request, source, output, cluster, options)

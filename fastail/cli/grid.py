@@ -1,14 +1,14 @@
 """``fastail grid``."""
 
-import dataclasses
 from typing import Any
 
 import click
 
-from fastail.batch._settings import MOST_AXIS_POINTS, MOST_GRID_POINTS
+from fastail import batch
+from fastail.batch import MOST_AXIS_POINTS, MOST_GRID_POINTS
 from fastail.cli._evaluation import (
     argument_options,
-    check_output,
+    choose_cluster,
     evaluation_options,
     execute,
     given_arguments,
@@ -44,11 +44,7 @@ def command(**options: Any) -> None:
       log:START:STOP:COUNT  evenly spaced in the logarithm
       A,B,C or A B C        these values; a listed level is an exact decimal
     """
-    from fastail.batch._grid import GridSource
-    from fastail.batch._output import Output
-
     request, axes = make_request(options), given_arguments(options)
-    output = Output(options["output"], options["format"])
-    check_output(output, options)
-    identity = {"axes": [{"name": name, **dataclasses.asdict(axis)} for name, axis in axes.items()]}
-    execute(request, GridSource(axes, request), output, options, lambda: identity)
+    output = batch.Output(options["output"], options["format"])
+    cluster = choose_cluster(output, options)
+    execute(request, batch.GridSource(axes, request), output, cluster, options)

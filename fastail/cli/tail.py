@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import fastail
-from fastail.batch._spelling import to_digits
+from fastail.batch import to_digits
 from fastail.cli._evaluation import dps_option, log_option
 from fastail.cli._options import NUMBERS, Command
 

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from helpers import approx
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
@@ -57,7 +58,7 @@ def test_micro_correlations_grow_as_the_formula_says():
     losses = 0.2 * rng.normal(size=(3000, 1)) + rng.normal(size=(3000, 100))
     for row in summarize(losses, draws=20, rng=1):
         n = row.group_size
-        assert row.correlation.mean() == pytest.approx(0.04 * n / (1 + 0.04 * n), abs=0.03)
+        assert row.correlation.mean() == approx(0.04 * n / (1 + 0.04 * n), abs=0.03)
         true = fastail.copulas.Normal(0.04 * n / (1 + 0.04 * n)).tail_dependence(0.9)
         assert row.tail_low.mean() < true < row.tail_high.mean()
 
@@ -88,7 +89,7 @@ def test_estimate_counts_pairs_and_gives_the_exact_binomial_interval():
     x = np.arange(100.0)
     y = np.roll(x, 3)
     estimate = empirical_tail_dependence(x, y, 0.9, confidence=0.9)
-    assert estimate == pytest.approx((0.7, *stats.binomtest(7, 10).proportion_ci(0.9)))
+    assert estimate == approx((0.7, *stats.binomtest(7, 10).proportion_ci(0.9)))
     assert empirical_tail_dependence(-x, -y, 0.1, tail="lower", confidence=0.9) == estimate
     assert empirical_tail_dependence([NAN, *x], [500, *y], q=0.1, confidence=0.9) == estimate
     assert empirical_tail_dependence(x, -x, 0.9)[:2] == (0, 0)
@@ -100,7 +101,7 @@ def test_estimate_counts_pairs_and_gives_the_exact_binomial_interval():
 def test_shared_zeros_are_not_dependence():
     rng = np.random.default_rng(5)
     x, y = rng.exponential(size=(2, 20_000)) * (rng.random((2, 20_000)) < 0.05)
-    assert empirical_tail_dependence(x, y, 0.8).value == pytest.approx(0.05, abs=0.02)
+    assert empirical_tail_dependence(x, y, 0.8).value == approx(0.05, abs=0.02)
     assert np.isnan(empirical_tail_dependence(x, y, 0.1, tail="lower").value)
 
 

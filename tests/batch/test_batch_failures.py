@@ -73,6 +73,7 @@ def test_places_are_right_far_into_a_file():
         ("batch --column rho", "is not ARGUMENT=COLUMN"),
         ("batch --column rho=x", "has no column 'x'"),
         ("batch --encoding hex", "not a text encoding"),
+        ("batch --direct", "--direct goes with --scheduler"),
         ("batch --scheduler local", "give -o"),
         ("batch --scheduler local -o out.parquet", "a pipe cannot be resumed"),
     ],

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from command_line import columns, printed, refuse, results, succeed
+from helpers import approx
 from numpy.testing import assert_array_equal
 
 import fastail
@@ -106,7 +107,7 @@ def test_parquet_columns_keep_their_types_and_nulls():
     out = pq.read_table("out.parquet")
     assert out.drop_columns("tail_dependence").equals(pq.read_table("in.parquet"))
     assert out.schema.metadata == {b"source": b"test"}
-    assert out["tail_dependence"].to_pylist() == [pytest.approx(2 / 3), None]
+    assert out["tail_dependence"].to_pylist() == [approx(2 / 3), None]
     assert "column 'tags'" in refuse("batch in.parquet -o out.csv")
     assert "column 'tags'" in refuse("batch in.parquet -o out.npy")
     assert "column 'day': date32[day] is not numbers" in refuse("batch in.parquet --column t=day")

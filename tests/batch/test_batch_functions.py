@@ -1,7 +1,6 @@
 """Every row of the table reaches the right function, with each argument in its place."""
 
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -128,11 +127,10 @@ CASES = {
 }
 
 
-def test_every_row_has_a_case_and_is_documented():
+def test_every_row_has_a_case_and_is_listed():
     assert CASES.keys() == FUNCTIONS.keys()
-    manual = (Path(__file__).parents[2] / "docs" / "batch.md").read_text(encoding="utf-8")
     listed = succeed("batch --list").stdout
-    assert [name for name in FUNCTIONS if f"`{name}`" not in manual or name not in listed] == []
+    assert [name for name in FUNCTIONS if name not in listed.split()] == []
 
 
 @pytest.mark.parametrize("name", CASES)

@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow.parquet as pq
 import pytest
 from command_line import printed, refuse, results, succeed
+from helpers import approx
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fastail
@@ -37,7 +38,7 @@ def test_ranges_hit_their_round_values():
 
 
 def test_listed_levels_are_exact_decimals():
-    expected = pytest.approx([3.6283392602831613e-5], rel=1e-14, abs=0)
+    expected = approx([3.6283392602831613e-5], rel=1e-14)
     assert results("grid --rho 0.5 --t 0.999999999999") == expected
     succeed("grid --rho 0.5 --t 0.999999999999 -o grid.parquet")
     assert pq.read_table("grid.parquet").to_pydict() == {
@@ -47,7 +48,7 @@ def test_listed_levels_are_exact_decimals():
     }
     table = printed("grid --rho 0 --t 0.9,0.99999999999999999999")
     assert table["t"] == ["0.9", "0.99999999999999999999"]
-    assert float(table["tail_dependence"][1]) == pytest.approx(1e-20, rel=1e-14, abs=0)
+    assert float(table["tail_dependence"][1]) == approx(1e-20, rel=1e-14)
 
 
 def test_dps_takes_the_points_as_they_print():

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from command_line import printed, refuse, results, succeed
-from helpers import log_error, relative_error
+from helpers import approx, log_error, relative_error
 
 import fastail
 from fastail.batch._levels import sort_levels
@@ -89,10 +89,10 @@ def test_results_are_those_of_the_exact_decimal(name):
 
 
 def test_reported_values():
-    assert results("batch --rho 0.5", "t\n0.999999999999\n99.9999999999%\n") == pytest.approx(
+    assert results("batch --rho 0.5", "t\n0.999999999999\n99.9999999999%\n") == approx(
         [3.6283392602831613e-5] * 2, rel=1e-14, abs=0
     )
-    assert results("batch --q 1e-400", "rho\n0.5\n0.5\n") == pytest.approx(
+    assert results("batch --q 1e-400", "rho\n0.5\n0.5\n") == approx(
         [5.3310568170566241e-135] * 2, rel=1e-14, abs=0
     )
 
@@ -116,13 +116,13 @@ def test_parquet_strings_and_decimals_are_exact_and_doubles_are_doubles():
     for column, meant in [(level, level), (Decimal(level), level), (float(level), float(level))]:
         pq.write_table(pa.table({"t": [column]}), "in.parquet")
         expected = fastail.tail_dependence(0.5, meant)
-        assert results("batch in.parquet --rho 0.5") == [pytest.approx(expected, rel=1e-14, abs=0)]
+        assert results("batch in.parquet --rho 0.5") == [approx(expected, rel=1e-14)]
 
 
 def test_only_a_double_of_one_is_warned_about():
     pq.write_table(pa.table({"t": [1.0, 0.5]}), "in.parquet")
     assert "Warning: t is exactly 1" in succeed("batch in.parquet --rho 0.5").stderr
-    assert results("batch in.parquet --rho 0.5") == [0, pytest.approx(2 / 3)]
+    assert results("batch in.parquet --rho 0.5") == [0, approx(2 / 3)]
     assert "Warning" not in succeed("batch --rho 0.5", "t\n1\n").stderr
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from command_line import columns, printed, refuse, results, succeed
+from helpers import approx
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -64,7 +65,7 @@ def test_every_form_gives_the_same_result(form):
     levels = ["0.995", "0.999999999999", "0.8"]
     expected = fastail.tail_dependence([0.5, -0.25, 0.125], levels)
     table = printed(f"batch {save(FORMS[form])}")
-    assert list(map(float, table["tail_dependence"])) == pytest.approx(expected, rel=1e-14, abs=0)
+    assert list(map(float, table["tail_dependence"])) == approx(expected, rel=1e-14)
     assert table["tail_dependence"] == printed("batch", CLEAN)["tail_dependence"]
     assert next(iter(table.values())) == ["Zürich", "b", "c"]
     assert printed("batch -", Path("points.csv").read_bytes()) == table
@@ -90,7 +91,7 @@ def test_formulas_can_be_escaped():
 def test_empty_cells_give_empty_results():
     text = "rho,t\n,0.9\n0, \nNA,0.9\n,\n0,#N/A\nnan,0.9\n0,NaN\n0,0.75\n"
     assert printed("batch", text)["tail_dependence"][:7] == [""] * 5 + ["nan"] * 2
-    assert results("batch", text)[7] == pytest.approx(0.25, rel=1e-14)
+    assert results("batch", text)[7] == approx(0.25, rel=1e-14)
     assert succeed("batch", "rho,t").stdout == "rho,t,tail_dependence\n"
 
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from command_line import results, succeed
+from helpers import approx
 
 from fastail.batch import _binary, _types
 
@@ -65,7 +66,7 @@ def test_a_level_near_one_gets_a_note():
     assert "--text keeps them" in succeed("batch -o out.parquet", text).stderr
     row = pq.read_table("out.parquet").to_pylist()[0]
     assert Decimal(repr(row["t"])) == Decimal("0.999999999999")
-    assert row["tail_dependence"] == pytest.approx(3.6283392602831613e-5, rel=1e-14, abs=0)
+    assert row["tail_dependence"] == approx(3.6283392602831613e-5, rel=1e-14)
     assert "Note" not in succeed("batch -o out.parquet --text t", text).stderr
     assert results("batch out.parquet --name again") == [row["tail_dependence"]]
 
@@ -84,4 +85,4 @@ def test_wide_parquet_is_read_in_bands(name, monkeypatch):
 
 
 def test_a_header_may_end_in_delimiters_that_its_rows_lack():
-    assert results("batch", "rho,t,,\n0,0.75\n") == [pytest.approx(0.25)]
+    assert results("batch", "rho,t,,\n0,0.75\n") == [approx(0.25)]

@@ -1,10 +1,12 @@
 """Whole tables, where no column name is known beforehand."""
 
+from pathlib import Path
+
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
-from fastail.batch._settings import ReadOptions
-from fastail.batch._table import read_table
+from fastail.batch import ReadOptions, read_table
 
 CLEAN = "month,North,South\n2024-01,1.5,\n2024-02,0,1250.25\n2024-03,NA,3\n"
 
@@ -81,3 +83,19 @@ def test_ragged_and_oversized_tables_are_refused(read):
         read(CLEAN + "2024-04,1\n")
     with pytest.raises(ValueError, match="limit of 100 cells"):
         read("a,b\n" + "1,2\n" * 51)
+
+
+def test_wanted_names_find_the_header_and_rows_go_back_with_more_columns():
+    Path("book.csv").write_text(text := "Book;Q3;EUR\nid;PD;size\n007;1,5%;10\n008;0,02;20\n")
+    table = read_table("book.csv", wanted=["pd"])
+    assert (table.search("pd"), table.search("lgd")) == (1, None)
+    assert table.cell(1, 1) == "book.csv, line 4, column 'PD': '0,02'"
+    added = {"share": 2 * table.numbers(1)}
+    table.write("out.parquet", added)
+    expected = {"id": ["007", "008"], "PD": [0.015, 0.02], "size": [10, 20], "share": [0.03, 0.04]}
+    assert pq.read_table("out.parquet").to_pydict() == expected
+    table.write("book.csv", added)
+    lines = zip(text.splitlines(), ["", ";share", ";0,03", ";0,04"], strict=True)
+    assert Path("book.csv").read_text().splitlines() == [old + new for old, new in lines]
+    with pytest.raises(ValueError, match="has a column 'size' already"):
+        table.write("out.csv", {"size": added["share"]})

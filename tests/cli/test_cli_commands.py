@@ -6,7 +6,7 @@ import sys
 import mpmath
 import pytest
 from command_line import environment, refuse, start, succeed
-from helpers import read_cases
+from helpers import approx, read_cases
 
 import fastail
 from fastail import _config
@@ -23,7 +23,7 @@ def test_tail_prints_the_published_table():
     header, *rows = table(f"tail --rho 0.5 --t {' '.join(cases['t'])}")
     assert header == ["rho", "t", "tail_dependence"]
     assert [row[1] for row in rows] == list(cases["t"])
-    expected = pytest.approx(cases["lambda_normal"].astype(float), rel=1e-14, abs=0)
+    expected = approx(cases["lambda_normal"].astype(float), rel=1e-14)
     assert [float(row[2]) for row in rows] == expected
 
 
@@ -31,9 +31,9 @@ def test_tail_takes_lists_of_exact_decimals():
     rows = table("tail --rho -0.5 0.5 --q=1e-12,1e-400 --t 99.9999999999%")
     values = {tuple(row[:2]): row[2] for row in rows if row}
     assert len(values) == 8
-    assert float(values["0.5", "1e-400"]) == pytest.approx(5.3310568170566241e-135, 1e-14, 0)
+    assert float(values["0.5", "1e-400"]) == approx(5.3310568170566241e-135, rel=1e-14)
     for level in ("1e-12", "99.9999999999e-2"):
-        assert float(values["0.5", level]) == pytest.approx(3.6283392602831613e-5, 1e-14, 0)
+        assert float(values["0.5", level]) == approx(3.6283392602831613e-5, rel=1e-14)
     assert table("tail --rho 0 --log-q -1e7 -2 --log")[1][2][:9] in ("-10000000", "-9999999.")
 
 
