@@ -1,8 +1,13 @@
-"""SciPy's distributions as the margins of models."""
+"""SciPy's distributions, of either generation, as the margins of models."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+
+from ._conventions import Numbers
+
+_CLASSIC_METHODS = ("support", "cdf", "sf", "ppf", "isf")
 
 
 class _ClassicNames:
@@ -13,27 +18,48 @@ class _ClassicNames:
         self.sf, self.ppf, self.isf = variable.ccdf, variable.icdf, variable.iccdf
 
 
+def _is_discrete(variable: Any) -> bool:
+    """For a newer random variable. All have a `pmf`, but that of a transformed one recurses."""
+    if any(kind.__name__ == "DiscreteDistribution" for kind in type(variable).__mro__):
+        return True
+    return any(map(_is_discrete, getattr(variable, "components", ())))
+
+
 def as_distribution(name: str, margin: Any, *, continuous: bool, scalar: bool = False) -> Any:
-    """Return a scipy.stats distribution of either generation with the classic method names."""
+    """Return a user's margin with the methods of a frozen distribution, or raise in one line."""
     from scipy import stats
 
     if isinstance(margin, stats.rv_continuous | stats.rv_discrete):
         if margin.numargs:
             raise TypeError(f"{name} needs its parameters: {margin.name}({margin.shapes})")
         margin = margin()
-    if hasattr(margin, "iccdf") and not isinstance(margin, type):
-        # Every newer random variable has a pmf, which is 0 if it is continuous.
-        discrete = hasattr(margin, "pmf") and bool(np.any(margin.pmf(margin.median()) > 0))
-        margin = _ClassicNames(margin)
-    elif all(hasattr(margin, method) for method in ("support", "cdf", "sf", "ppf", "isf")):
+    if isinstance(margin, type):
+        raise TypeError(f"{name} must be a distribution, not its class: call {margin.__name__}()")
+    if hasattr(margin, "iccdf"):
+        discrete, margin = _is_discrete(margin), _ClassicNames(margin)
+    elif all(hasattr(margin, method) for method in _CLASSIC_METHODS):
         discrete = not hasattr(margin, "logpdf")
     else:
-        raise TypeError(f"{name} must be a scipy.stats distribution, got {margin!r}")
+        advice = "; for data, fit one or use rv_histogram" if hasattr(margin, "__len__") else ""
+        raise TypeError(
+            f"{name} must be a scipy.stats distribution of one variable, such as stats.lomax(4), "
+            f"got {type(margin).__name__}{advice * (not isinstance(margin, str))}"
+        )
     if continuous and discrete:
         raise TypeError(f"{name} must be a continuous distribution")
-    low = margin.support()[0]
-    if scalar and np.ndim(low):
-        raise ValueError(f"{name} must have scalar parameters, got shape {np.shape(low)}")
-    if np.isnan(low).any():
-        raise ValueError(f"{name} has parameters outside its domain")
+    # Parameters with labels may be paired with others first, and are checked one by one then.
+    if scalar or not hasattr(margin, "dist"):
+        low = margin.support()[0]
+        if np.ndim(low):
+            raise ValueError(f"{name} must have scalar parameters, got shape {np.shape(low)}")
+        if np.isnan(low):
+            raise ValueError(f"{name} has parameters outside its domain")
     return margin
+
+
+def parameters_of(distribution: Any) -> Mapping[str, Numbers]:
+    """The shapes, location and scale of a frozen distribution, by name. Others have none."""
+    if not hasattr(distribution, "dist"):
+        return {}
+    names = [*(distribution.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    return dict(zip(names, distribution.args, strict=False)) | distribution.kwds

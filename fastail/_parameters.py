@@ -1,13 +1,13 @@
 """The parameters of models: checked once, and kept exactly."""
 
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ._conventions import Domain, Numbers, check_choice, to_double
-from ._conventions.numbers import as_array
+from ._conventions import Domain, Labels, Numbers, as_array, check_choice, to_double
 
 _HARMLESS = 2e-14  # rounding of a parameter, relative to its distance from 0 and from ±1
 
@@ -29,6 +29,11 @@ def read_only(value: Any) -> Any:
         value = value.view()
         value.flags.writeable = False
     return value
+
+
+def with_labels(labels: Labels, parameters: Iterable[Any]) -> list[Any]:
+    """Put a model's parameters back into the user's kind of container. Numbers stay numbers."""
+    return [labels.wrap(value) if np.ndim(value) else value for value in parameters]
 
 
 def plain(array: Any) -> Any:

@@ -1,6 +1,7 @@
-"""Imports point one way, little loads at first, and the public names are a frozen list."""
+"""Imports point one way and respect privacy, little loads at first, and public names last."""
 
 import ast
+import graphlib
 import inspect
 import re
 import subprocess
@@ -11,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import fastail
+from fastail.copulas import _protocol
 
 PACKAGE = Path(fastail.__file__).parent
 ROOT = Path(__file__).parents[1]
@@ -20,19 +22,24 @@ LAYERS = [
     "__main__",
     "cli _numba",
     "batch plot",
-    "latent paths risk pareto aggregation",
+    "latent paths risk pareto aggregation fit",
     "copulas",
     "__init__",
-    "_tail _bvn series skew _config",
-    "_tail_kernel _parameters",
+    "_tail _bvn _bvt _tvn series skew _config",
+    "jax torch",
+    "_derivatives",
+    "_tail_kernel _parameters _margins",
     "_conventions _numerics ufuncs",
     "_core capi",
-    "mp _files _margins _sampling _pairs",
+    "mp _files _sampling _pairs",
 ]
 DEPTH = {part: depth for depth, row in enumerate(LAYERS) for part in row.split()}
 HEAVY = {"scipy", "mpmath", "pyarrow", "matplotlib", "pandas", "dask", "numba", "click", "tqdm"}
 # The commands, the fallback and Cython's table of functions are not Python interfaces.
 INTERNAL = {"cli", "mp", "capi"}
+# Besides its __init__, what other packages may import of a package.
+DOORS = {"copulas._protocol", "_numerics.chebyshev"}
+MODELS = {"latent", "paths", "risk", "pareto", "aggregation", "fit", "plot", "batch", "cli"}
 
 
 def part_of(path):
@@ -62,7 +69,7 @@ def imports():
 
 
 def test_imports_point_one_way(imports):
-    assert {part_of(path) for path in imports} == set(DEPTH)
+    assert {part_of(path) for path in imports} <= set(DEPTH)
     upwards = []
     for path, names in imports.items():
         own = part_of(path)
@@ -73,6 +80,65 @@ def test_imports_point_one_way(imports):
             if part != own and DEPTH[part] <= DEPTH[own]:
                 upwards.append(f"{path.relative_to(PACKAGE)} imports {part}")
     assert upwards == []
+
+
+def module_of(path):
+    names = path.relative_to(PACKAGE).with_suffix("").parts
+    return ".".join(names[:-1] if names[-1] == "__init__" else names)
+
+
+@pytest.fixture(scope="module")
+def edges(imports):
+    """Each import within the package: the importer, the module, and the name taken from it."""
+    modules, found = set(map(module_of, imports)), []
+    for path, names in imports.items():
+        for _, *rest in (x for x in names if x[0] == "fastail" and x[-1] != "__version__"):
+            length = max(n for n in range(len(rest) + 1) if ".".join(rest[:n]) in modules)
+            found.append((module_of(path), ".".join(rest[:length]), "".join(rest[length:])))
+    return found
+
+
+def test_no_imports_form_a_circle(edges):
+    """Those inside functions and those for type checkers count too."""
+    graph = graphlib.TopologicalSorter()
+    for importer, module, _ in edges:
+        if module != importer:
+            graph.add(importer, module)
+    graph.prepare()
+
+
+def test_packages_use_only_what_others_export(edges):
+    private = []
+    for importer, module, name in edges:
+        part, *inner = module.split(".")
+        if part == importer.partition(".")[0]:
+            continue
+        # The fallback's topics are its interface.
+        hidden = inner and module not in DOORS and (part != "mp" or "._" in module)
+        if hidden or name.startswith("_"):
+            private.append(f"{importer} imports {name} from {module}")
+    assert not private, "\n".join(private)
+
+
+def test_models_ask_of_a_copula_only_what_the_protocol_declares():
+    declared = {*vars(_protocol.CopulaProtocol), "_missing", "_flattened", "_take"}
+    kinds = [*_protocol.FAMILIES.values(), fastail.copulas.Mixture]
+    hidden = {name for kind in kinds for name in dir(kind) if re.match("_[a-z]", name)} - declared
+    families = {kind.__name__ for kind in kinds}
+    reaches = []
+    for path in (path for path in PACKAGE.rglob("*.py") if part_of(path) in MODELS):
+        text = path.read_text(encoding="utf-8")
+        for node in ast.walk(ast.parse(text)) if "copula" in text else ():
+            if isinstance(node, ast.Attribute) and node.attr in hidden:
+                if re.search("copula|link|member|family", ast.unparse(node.value)):
+                    reaches.append(f"{path.name}: {ast.unparse(node)}")
+            elif isinstance(node, ast.Compare | ast.Call) and part_of(path) != "cli":
+                code = ast.unparse(node)
+                if re.match(r"(isinstance|type)\(", code) and families & set(
+                    re.findall(r"\w+", code)
+                ):
+                    reaches.append(f"{path.name}: {code}")
+    assert reaches == []
 
 
 def test_the_fallback_depends_on_mpmath_alone(imports):

@@ -9,14 +9,15 @@ from .arrays import Floats, Indices
 Equations = Callable[[Floats, Indices], Floats]
 """``f(x, index)``: the values at flat x of the functions whose numbers are `index`."""
 
-_EPSILON = np.finfo(float).eps
+_ROUNDING = 2.0**-51
 _DOUBLINGS = 52
 
 
-def increasing_root(f: Equations, start: Floats) -> Floats:
+def increasing_root(f: Equations, start: Floats, tolerance: float = _ROUNDING) -> Floats:
     """Return where each increasing function reaches 0, searching outward from `start`.
 
-    The root is infinite if the sign never changes, and NaN if the function is.
+    The root is infinite if the sign never changes, and NaN if the function is. A value within
+    `tolerance` of 0 counts as 0.
     """
     index = np.arange(start.size)
     a, fa = start.copy(), f(start, index)
@@ -31,7 +32,7 @@ def increasing_root(f: Equations, start: Floats) -> Floats:
         fa[searching] = f(a[searching], searching)
         step *= 2
         searching = searching[np.where(step[searching] > 0, fa[searching] < 0, fa[searching] >= 0)]
-    return _close_in(f, a, b, fa, fb, step * np.inf)
+    return _close_in(f, a, b, fa, fb, step * np.inf, tolerance)
 
 
 def bracketed_root(f: Equations, low: Floats, high: Floats) -> Floats:
@@ -39,14 +40,16 @@ def bracketed_root(f: Equations, low: Floats, high: Floats) -> Floats:
     index = np.arange(low.size)
     fa, fb = f(low, index), f(high, index)
     at_end = np.where(fa == 0, low, np.where(fb == 0, high, np.nan))
-    return _close_in(f, low, high, fa, fb, at_end)
+    return _close_in(f, low, high, fa, fb, at_end, _ROUNDING)
 
 
-def _close_in(f: Equations, a: Floats, b: Floats, fa: Floats, fb: Floats, rest: Floats) -> Floats:
+def _close_in(
+    f: Equations, a: Floats, b: Floats, fa: Floats, fb: Floats, rest: Floats, tolerance: float
+) -> Floats:
     """Chandrupatla's method, which gives `rest` where a and b are no bracket.
 
-    It ends where f, or the bracket over max(1, |x|), is a rounding error. At a jump it returns the
-    bracket's upper end.
+    It ends where f is within `tolerance`, or the bracket over max(1, |x|) is a rounding error. At
+    a jump it returns the bracket's upper end.
     """
     root = np.where(np.isnan(fa) | np.isnan(fb), np.nan, rest)
     live = np.flatnonzero(((fa < 0) & (fb >= 0)) | ((fb < 0) & (fa >= 0)))
@@ -59,11 +62,11 @@ def _close_in(f: Equations, a: Floats, b: Floats, fa: Floats, fb: Floats, rest: 
         c, fc = np.where(same, a, b), np.where(same, fa, fb)
         a, fa, b, fb = x, fx, np.where(same, b, a), np.where(same, fb, fa)
         with np.errstate(all="ignore"):
-            least = 2 * _EPSILON * np.maximum(1, np.abs(a)) / np.abs(b - a)
+            least = _ROUNDING * np.maximum(1, np.abs(a)) / np.abs(b - a)
             xi, phi, reach = (a - b) / (c - b), (fa - fb) / (fc - fb), (c - a) / (b - a)
             t = fa / (fb - fa) * fc / (fb - fc) + reach * fa / (fc - fa) * fb / (fc - fb)
             t = np.where((phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi) & np.isfinite(t), t, 0.5)
-        hit, lost = np.abs(fa) <= 2 * _EPSILON, np.isnan(fa)
+        hit, lost = np.abs(fa) <= tolerance, np.isnan(fa)
         root[live] = np.where(hit, a, np.where(lost, np.nan, np.maximum(a, b)))
         going = (least < 0.5) & ~hit & ~lost
         t = np.clip(t, least, 1 - least)

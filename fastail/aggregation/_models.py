@@ -9,10 +9,13 @@ from fastail._conventions import (
     POSITIVE,
     PROBABILITY,
     Domain,
+    Errors,
     Function,
     Numbers,
     Result,
+    Tail,
     check_tail,
+    isolated,
 )
 from fastail._margins import as_distribution
 from fastail._numerics import Floats
@@ -62,7 +65,7 @@ def sum_correlation(
     *,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """Return the correlation of two disjoint sums of n variables each.
@@ -78,6 +81,11 @@ def sum_correlation(
         The average variance. With the default, `covariance` is a correlation.
     dps, workers, errors, out
         As for every function of the package.
+
+    Returns
+    -------
+    float or array_like
+        n c / (v + (n − 1) c), for covariance c and variance v.
 
     Examples
     --------
@@ -96,7 +104,7 @@ def tail_dependence_bound(
     *,
     q: Numbers | None = None,
     log_q: Numbers | None = None,
-    tail: str = "upper",
+    tail: Tail = "upper",
 ) -> Result:
     """Bound from below the tail dependence of two variables tied to one latent variable.
 
@@ -111,6 +119,11 @@ def tail_dependence_bound(
     t, q, log_q : array_like, optional
         A level at which to evaluate copulas. Without one, the limit is bounded.
     tail : {"upper", "lower"}
+
+    Returns
+    -------
+    float or array_like
+        The lower bound.
 
     Examples
     --------
@@ -134,10 +147,15 @@ def _quantile(margin: Any, u: Point) -> Floats:
     """Invert each half of the margin from its own tail."""
     lower = u.p <= 0.5
     x = np.empty(lower.shape)
-    x[lower], x[~lower] = margin.ppf(u.p[lower]), margin.isf(u.q[~lower])
+    for half, inverse, tail in ((lower, margin.ppf, u.p), (~lower, margin.isf, u.q)):
+        if half.any():  # Some of SciPy's root finders refuse an empty array.
+            x[half] = inverse(tail[half])
+    if np.isnan(x).any():
+        raise ValueError(f"the quantile function of margin fails at {u.p[np.isnan(x)][0]}")
     return x
 
 
+@isolated
 def simulate_sums(
     copula: Copula, margin: Any, n: int, size: int, *, p: Numbers | None = None, rng: Any = None
 ) -> Floats:

@@ -84,16 +84,11 @@ def kind(name: str, *, example: str) -> Callable[[Callable[..., None]], click.Co
         def run(
             output: str, title: str | None, size: tuple[float, float], dpi: int, **options: Any
         ) -> None:
-            from fastail.plot import _base
+            from fastail.plot import write_picture
 
             if size[0] * size[1] * dpi**2 > _MOST_PIXELS:
                 raise click.UsageError(f"--size and --dpi give over {_MOST_PIXELS:,} pixels")
-            _base.picture_format(output)
-            ax = _base.detached_axes(size)
-            draw(ax, **options)
-            if title is not None:
-                ax.set_title(_base.literal(title))
-            _base.save(ax, output, dpi=dpi)
+            write_picture(functools.partial(draw, **options), output, size, dpi, title)
 
         epilog = f"\b\nExample:\n  fastail plot {name} {example}"
         _KINDS[name] = click.command(name, cls=Command, epilog=epilog)(run)

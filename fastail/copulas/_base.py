@@ -9,7 +9,17 @@ from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
-from fastail._conventions import Function, LevelFunction, Numbers, Result, check_tail, to_double
+from fastail._conventions import (
+    Errors,
+    Function,
+    LevelFunction,
+    Numbers,
+    Result,
+    Tail,
+    check_tail,
+    isolated,
+    to_double,
+)
 from fastail._numerics import Floats
 from fastail._parameters import plain
 from fastail._sampling import sample_shape
@@ -112,6 +122,7 @@ class Copula(FromFormula):
             raise NotImplementedError(f"{type(self).__name__} must define formula(u, v), its cdf")
         return self.cdf(u, v)
 
+    @isolated
     def singular_curves(self, u: np.ndarray) -> list[np.ndarray]:
         """Return the curves along which the conditionals jump or have a kink.
 
@@ -144,7 +155,7 @@ class Copula(FromFormula):
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: Literal["raise", "nan"] = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         """Return P(U ≤ u, V ≤ v).
@@ -177,7 +188,7 @@ class Copula(FromFormula):
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: Literal["raise", "nan"] = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         """Return P(U > u, V > v), to relative accuracy however small it is.
@@ -210,7 +221,7 @@ class Copula(FromFormula):
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: Literal["raise", "nan"] = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         """Return the density ∂²C/∂u∂v. It leaves out any mass that lies on a curve.
@@ -243,7 +254,7 @@ class Copula(FromFormula):
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: Literal["raise", "nan"] = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         """Return P(U ≤ u | V = v), which is also called the h-function.
@@ -276,7 +287,7 @@ class Copula(FromFormula):
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: Literal["raise", "nan"] = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         """Return P(U > u | V = v), to relative accuracy however small it is.
@@ -309,7 +320,7 @@ class Copula(FromFormula):
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: Literal["raise", "nan"] = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         """Return the least u with ``conditional_cdf(u, v) >= p``: the inverse h-function.
@@ -340,11 +351,11 @@ class Copula(FromFormula):
         *,
         q: Numbers = None,
         log_q: Numbers = None,
-        tail: Literal["upper", "lower"] = "upper",
+        tail: Tail = "upper",
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: Literal["raise", "nan"] = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         """Return the probability that one risk is in its tail, given that the other is.
@@ -375,7 +386,8 @@ class Copula(FromFormula):
         picked, level = function.pick(t, q, log_q, None, tail)
         return picked.call((*self._arguments(), level), log, dps, workers, errors, out)
 
-    def tail_indices(self, tail: Literal["upper", "lower"] = "upper") -> TailIndices:
+    @isolated
+    def tail_indices(self, tail: Tail = "upper") -> TailIndices:
         """Return the limits lam, chi and kappa of a tail.
 
         Parameters
@@ -393,10 +405,10 @@ class Copula(FromFormula):
         TailIndices(lam=0.0, chi=0.142857142857, kappa=1.75)
         """
         upper = check_tail(tail) == "upper"
-        with np.errstate(all="ignore"):
-            lam, kappa = map(self._per_member, self._tail_indices(upper, upper))
-        return TailIndices(lam, 2 / kappa - 1, kappa)
+        lam, kappa = self._tail_indices(upper, upper)
+        return TailIndices(*map(self._per_member, (lam, np.divide(2, kappa) - 1, kappa)))
 
+    @isolated
     def kendall_tau(self) -> Result:
         """Return Kendall's rank correlation.
 
@@ -410,9 +422,9 @@ class Copula(FromFormula):
         >>> fastail.copulas.Gumbel([2, 4]).kendall_tau()
         array([0.5 , 0.75])
         """
-        with np.errstate(all="ignore"):
-            return self._per_member(self._kendall_tau())
+        return self._per_member(self._kendall_tau())
 
+    @isolated
     def spearman_rho(self) -> Result:
         """Return Spearman's rank correlation.
 
@@ -426,10 +438,10 @@ class Copula(FromFormula):
         >>> fastail.copulas.Frank(3.44598765406).spearman_rho()
         0.50000000000
         """
-        with np.errstate(all="ignore"):
-            return self._per_member(self._spearman_rho())
+        return self._per_member(self._spearman_rho())
 
     @classmethod
+    @isolated
     def from_kendall(cls, x: Numbers, **others: Numbers) -> Self:
         """Return the member of the family whose Kendall's tau is `x`.
 
@@ -453,6 +465,7 @@ class Copula(FromFormula):
         return _calibration.from_measure(cls, "kendall_tau", x, others)
 
     @classmethod
+    @isolated
     def from_spearman(cls, x: Numbers, **others: Numbers) -> Self:
         """Return the member of the family whose Spearman's rho is `x`.
 
@@ -510,6 +523,7 @@ class Copula(FromFormula):
             raise ValueError(f"degrees must be 0, 90, 180 or 270, got {degrees!r}")
         return self._reflected(*ROTATIONS[degrees])
 
+    @isolated
     def sample(self, size: int | tuple[int, ...], rng: Any = None) -> np.ndarray:
         """Draw pairs (U, V), each strictly between 0 and 1.
 
@@ -531,8 +545,7 @@ class Copula(FromFormula):
         (1000, 2)
         """
         shape = sample_shape(size, self.shape)
-        with np.errstate(all="ignore"):
-            pairs = np.stack(self._sample(shape, np.random.default_rng(rng)), axis=-1)
+        pairs = np.stack(self._sample(shape, np.random.default_rng(rng)), axis=-1)
         # A draw within 1e-16 of 1 has no double of its own.
         np.clip(pairs, np.finfo(float).tiny, 1 - 2.0**-53, out=pairs)
         if (missing := self._missing()).any():
@@ -563,10 +576,6 @@ class Copula(FromFormula):
         kernels = (self._tail_kernel(upper, log) for log in (False, True))
         return _functions.tail_dependence(self, upper, *kernels)
 
-    def _arguments(self) -> tuple[Any, ...]:
-        """The parameters as arguments of a Function."""
-        return self._values()
-
     def _quantile_of_draws(self, w: Floats, v: Floats) -> Floats:
         if self._kernel("conditional_ppf", False) is None:
             return super()._quantile_of_draws(w, v)
@@ -581,5 +590,5 @@ class Copula(FromFormula):
         return self if unchanged else Copula._rotation(self, flip_u, flip_v)
 
     def _per_member(self, values: Any) -> Any:
-        """Give a result the parameters' shape and their NaNs."""
-        return plain(np.where(self._missing(), np.nan, values))
+        """Give a result the parameters' shape, NaNs and labels."""
+        return self._labels.wrap(plain(np.where(self._missing(), np.nan, values)))

@@ -12,10 +12,11 @@ from fastail._conventions import (
     Domain,
     DomainError,
     Numbers,
+    align,
     to_double,
 )
 from fastail._numerics import scalar_maximum, scalar_root
-from fastail._parameters import plain
+from fastail._parameters import plain, with_labels
 
 from ._generic import Generic
 
@@ -33,6 +34,8 @@ def from_measure(family: Any, name: str, target: Numbers, given: dict[str, Numbe
         if not names:
             raise TypeError(f"{family.__name__} has no parameter to solve for")
         raise TypeError(f"{family.__name__} solves for one of {names}: give any others by keyword")
+    labels, (target, *values) = align({"the target": target, **given})
+    given = dict(zip(given, values, strict=True))
     fixed = {key: to_double(family.parameters[key].check(key, x)) for key, x in given.items()}
     targets, *columns = np.broadcast_arrays(
         to_double(CORRELATION.check("x", target)), *fixed.values()
@@ -41,15 +44,15 @@ def from_measure(family: Any, name: str, target: Numbers, given: dict[str, Numbe
         index = np.unravel_index(negative.argmax(), negative.shape)
         requirement = _requirement(family, name, "in [0, 1]", rotate=True)
         raise DomainError("x", requirement, targets.item(index), index)
-    with np.errstate(all="ignore"):
-        known = family._invert(name, targets, **fixed)
+    known = family._invert(name, targets, **fixed)
     solved = np.full(targets.shape, np.nan) if known is None else np.array(known, float)
     valid = ~np.isnan([targets, *columns]).any(axis=0)
     # A closed form may have left the domain by rounding alone, so those are searched too.
     for index in map(tuple, np.argwhere(valid & ~family.parameters[free[0]].holds(solved))):
         others = {key: column[index] for key, column in zip(fixed, columns, strict=True)}
         solved[index] = _Search(family, name, free[0], others, float(targets[index])).solve(index)
-    return family(**{free[0]: plain(np.where(valid, solved, np.nan))}, **given)
+    found = {free[0]: plain(np.where(valid, solved, np.nan)), **given}
+    return family(**dict(zip(found, with_labels(labels, found.values()), strict=True)))
 
 
 def _requirement(family: type, name: str, span: str, rotate: bool) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fastail._conventions.errors import warn_precision
+from fastail._conventions import warn_precision
 from fastail._numerics import Floats, Indices, bracketed_root, integrate, tanh_sinh
 
 from ._point import Point

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from fastail._conventions import Domain
+from fastail._conventions import NO_LABELS, Domain, Labels
 from fastail._numerics import Floats, Indices
 from fastail._parameters import rounding_matters
 from fastail._sampling import open_uniform
@@ -103,6 +103,10 @@ class Wrapper(Generic):
     def _cost(self) -> float:
         return self.base._cost
 
+    @property
+    def _labels(self) -> Labels:  # type: ignore[override]
+        return self.base._labels
+
     def _domains(self) -> dict[str, Domain]:
         return self.base._domains()
 
@@ -112,8 +116,8 @@ class Wrapper(Generic):
     def _with_base(self, base: CopulaProtocol) -> Self:
         return self._with_attributes(base=base)
 
-    def _with_values(self, values: Sequence[Any]) -> Self:
-        return self._with_base(self.base._with_values(values))
+    def _with_values(self, values: Sequence[Any], labels: Labels = NO_LABELS) -> Self:
+        return self._with_base(self.base._with_values(values, labels))
 
     def _with_slack(self, slack: Floats | float) -> Self:
         return self._with_base(self.base._with_slack(slack))

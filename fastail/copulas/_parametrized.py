@@ -5,18 +5,29 @@ from typing import Any, ClassVar, Literal, Self, SupportsIndex
 
 import numpy as np
 
-from fastail._conventions import Domain, Numbers, to_double
-from fastail._parameters import checked, read_only
+from fastail._conventions import (
+    NO_LABELS,
+    Domain,
+    Errors,
+    Labels,
+    Numbers,
+    align,
+    isolated,
+    to_double,
+)
+from fastail._parameters import checked, read_only, with_labels
 
 
 class Parametrized:
     """An object whose named numeric parameters broadcast with its methods' arguments.
 
-    Each is an attribute that holds doubles. `_exact` has them as given, for `dps=`.
+    Each is an attribute that holds doubles. `_exact` has them as given, for `dps=`, and
+    `_labels` what they had of pandas or xarray.
     """
 
     parameters: ClassVar[Mapping[str, Any]] = {}
     _exact: tuple[Any, ...] = ()
+    _labels: Labels = NO_LABELS
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -25,9 +36,7 @@ class Parametrized:
             for name, domain in cls.parameters.items()
         }
 
-    def __init__(
-        self, *values: Numbers, errors: Literal["raise", "nan"] = "raise", **named: Numbers
-    ) -> None:
+    def __init__(self, *values: Numbers, errors: Errors = "raise", **named: Numbers) -> None:
         names = list(self.parameters)
         if len(values) > len(names) or set(named) != set(names[len(values) :]):
             listed = f"the parameters {', '.join(names)}" if names else "no parameters"
@@ -36,9 +45,12 @@ class Parametrized:
             *values, *(named[name] for name in names[len(values) :]), errors=errors
         )
 
+    @isolated
     def _set_parameters(self, *values: Numbers, errors: str = "raise") -> None:
-        pairs = zip(self.parameters.items(), values, strict=True)
+        labels, plain = align(dict(zip(self.parameters, values, strict=True)))
+        pairs = zip(self.parameters.items(), plain, strict=True)
         self._store([checked(name, domain, value, errors) for (name, domain), value in pairs])
+        self.__dict__["_labels"] = labels
         self._check_shapes()
 
     def _check_shapes(self) -> None:
@@ -57,7 +69,7 @@ class Parametrized:
 
     def _constructor_arguments(self) -> dict[str, Any]:
         """The arguments of the package's `__init__` that would make this object, in order."""
-        return dict(zip(self.parameters, self._values(), strict=True))
+        return dict(zip(self.parameters, with_labels(self._labels, self._values()), strict=True))
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """Pickle and copy as the constructor's arguments, and any attributes that a user added."""
@@ -103,9 +115,14 @@ class Parametrized:
         other.__dict__.update(self.__dict__, **attributes)
         return other
 
-    def _with_values(self, values: Sequence[Any]) -> Self:
+    def _arguments(self) -> Sequence[Any]:
+        """`_values` with their labels, as arguments of a Function."""
+        values = self._values()
+        return tuple(map(self._labels.attach, values)) if self._labels else values
+
+    def _with_values(self, values: Sequence[Any], labels: Labels = NO_LABELS) -> Self:
         """Return a copy with other `_values`, unchecked."""
-        other = self._with_attributes()
+        other = self._with_attributes(_labels=labels)
         other._store(values)
         return other
 
@@ -144,3 +161,28 @@ class Parametrized:
     def __repr__(self) -> str:
         shown = (f"{name}={getattr(self, name)!r}" for name in self.parameters)
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def aligned(
+    named: Mapping[str, Any], last_axis: Literal["names", "observations"] | None = None
+) -> tuple[Labels, list[Any]]:
+    """`align` for numbers and copulas together. A copula comes back with its members in order."""
+    flat = {}
+    for name, value in named.items():
+        if isinstance(value, Parametrized):
+            own = zip(value._domains(), value._arguments(), strict=True)
+            flat |= {f"{name}.{parameter}": argument for parameter, argument in own}
+        else:
+            flat[name] = value
+    labels, values = align(flat, last_axis)
+    rest, results = iter(values), []
+    for value in named.values():
+        if not isinstance(value, Parametrized):
+            results.append(next(rest))
+            continue
+        given = value._values()
+        new = [next(rest) for _ in given]
+        if any(a is not b for a, b in zip(new, given, strict=True)):
+            value = value._with_values(new, labels)
+        results.append(value)
+    return labels, results

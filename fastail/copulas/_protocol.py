@@ -16,7 +16,7 @@ import numpy as np
 
 from fastail._numerics import Floats, Indices
 
-from ._parametrized import Parametrized
+from ._parametrized import Parametrized, aligned
 from ._point import Point
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ __all__ = [
     "Point",
     "Reliability",
     "Sides",
+    "aligned",
     "check_copula",
 ]
 
@@ -81,7 +82,8 @@ class PathLimits(NamedTuple):
 class CopulaProtocol(Parametrized):
     """The joint distribution of U and V, as the models see it.
 
-    Of `Parametrized`, a model may use `shape`, `_missing`, `_flattened` and `_take`.
+    Of `Parametrized`, a model may use `shape`, `_missing`, `_flattened` and `_take`. It pairs
+    labelled parameters with its own arguments through `aligned`.
     """
 
     @property

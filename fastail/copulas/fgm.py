@@ -1,10 +1,10 @@
 """The Farlie–Gumbel–Morgenstern copula."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fastail._conventions import CORRELATION, Numbers
+from fastail._conventions import CORRELATION, Errors, Numbers
 
 from ._compiled import Compiled
 
@@ -31,7 +31,7 @@ class FGM(Compiled, name="fgm"):
     alpha: Any
     _radially_symmetric = True
 
-    def __init__(self, alpha: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
+    def __init__(self, alpha: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(alpha, errors=errors)
 
     @property

@@ -1,10 +1,10 @@
 """The generalized Clayton copula of Furman, Su and Zitikis."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fastail._conventions import Domain, Numbers
+from fastail._conventions import Domain, Errors, Numbers
 from fastail._numerics import Floats, Indices, bracketed_root
 
 from ._compiled import Compiled
@@ -40,9 +40,7 @@ class GeneralizedClayton(Compiled, name="generalized_clayton"):
     _never_negative = True
     _exchangeable = False
 
-    def __init__(
-        self, gamma0: Numbers, gamma1: Numbers, *, errors: Literal["raise", "nan"] = "raise"
-    ) -> None:
+    def __init__(self, gamma0: Numbers, gamma1: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(gamma0, gamma1, errors=errors)
 
     def _transposed(self) -> "GeneralizedClayton":

@@ -1,10 +1,10 @@
 """The Marshall–Olkin copula."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fastail._conventions import PROBABILITY, Numbers
+from fastail._conventions import PROBABILITY, Errors, Numbers
 from fastail._numerics import Floats
 
 from ._compiled import Compiled
@@ -41,9 +41,7 @@ class MarshallOlkin(Compiled, name="marshall_olkin"):
     _never_negative = True
     _exchangeable = False
 
-    def __init__(
-        self, a: Numbers, b: Numbers, *, errors: Literal["raise", "nan"] = "raise"
-    ) -> None:
+    def __init__(self, a: Numbers, b: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(a, b, errors=errors)
 
     def _transposed(self) -> "MarshallOlkin":

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._conventions.errors import warn_precision
+from .._conventions import warn_precision
 from ._events import Events
 
 # Factors on the quadrature's tolerance, which noisy conditionals cannot meet, and the errors then.

@@ -10,11 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fastail._numerics import Floats
+from fastail._numerics import Floats, Indices, gauss_legendre, increasing_root
 
 _TINY = 1e-290
 # Below this the continued fraction is quick, and more accurate than SciPy's function.
 _DEEP = 1e-20
+# SciPy's function loses about a + b units in the last place, at whole shapes or in older versions.
+_LARGE = 2000
+_NODES, _DROP = 48, 40.0  # The rule, and how far the log density falls over its range.
 _STIRLING = (1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
 
 
@@ -83,6 +86,39 @@ def log_kernel(a: Floats, b: Floats, r: Point) -> Floats:
     )
 
 
+def log_density_ratio(a: Floats, b: Floats, r: Point, step: Floats) -> Floats:
+    """Return the log density of log R at log r + step, less its value at log r."""
+    flip = r.log > 0
+    step = np.where(flip, -step, step)
+    y = Point(np.where(flip, 1 / r.value, r.value), -np.abs(r.log)).share()
+    growth = np.where(
+        step < 600,
+        np.log1p(y.value * np.expm1(step)),
+        np.logaddexp(np.log1p(-y.value), y.log + step),
+    )
+    return np.where(flip, b, a) * step - (a + b) * growth
+
+
+def _cdf_by_quadrature(a: Floats, b: Floats, r: Point) -> Floats:
+    """Integrate the density of log R away from its mode. For flat arrays, with a, b >= 1."""
+    y, z = r.share().value, r.inverse().share().value
+    slope = a * z - b * y
+    outward = np.where(slope < 0, 1.0, -1.0)
+
+    def miss(log_reach: Floats, at: Indices) -> Floats:
+        drop = -log_density_ratio(a[at], b[at], r.take(at), outward[at] * np.exp(log_reach))
+        return np.log(np.maximum(drop, 1e-3) / _DROP)
+
+    guess = _DROP / (np.abs(slope) + 4 * np.sqrt((a + b) * y * z))
+    reach = np.exp(increasing_root(miss, np.log(guess), tolerance=1e-3))
+    total = sum(
+        weight * np.exp(log_density_ratio(a, b, r, node * outward * reach))
+        for node, weight in zip(*gauss_legendre(_NODES), strict=True)
+    )
+    tail = np.exp(log_kernel(a, b, r)) * reach * total
+    return np.where(slope < 0, 1 - tail, tail)
+
+
 def _cdf_over_kernel(a: Floats, b: Floats, r: Point) -> Floats:
     """Evaluate the continued fraction of DiDonato and Morris (1992), far below the mode."""
     y, z = r.share().value, r.inverse().share().value
@@ -115,10 +151,13 @@ def cdf(a: Floats, b: Floats, r: Point) -> Tail:
     """Return P(R <= r). The survival function is ``cdf(b, a, r.inverse())``."""
     y, z = r.share(), r.inverse().share()
     value = np.empty(y.value.shape)
+    large = (a + b > _LARGE) & (np.minimum(a, b) >= 1) & (np.abs(r.log) < 600)
+    if large.any():
+        value[large] = _cdf_by_quadrature(a[large], b[large], r.take(large))
     # Only the smaller of y and 1 - y is known to full relative precision.
-    left = r.log <= 0
+    left, right = (r.log <= 0) & ~large, ~(r.log <= 0) & ~large
     value[left] = special.betainc(a[left], b[left], y.value[left])
-    value[~left] = special.betaincc(b[~left], a[~left], z.value[~left])
+    value[right] = special.betaincc(b[right], a[right], z.value[right])
     if (beyond := z.value < _TINY).any():
         # Here P(R > r) is a pure power of r, which may be far from 0 if b is small.
         edge = special.betainc(b[beyond], a[beyond], _TINY)

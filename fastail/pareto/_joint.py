@@ -12,7 +12,7 @@ import numpy as np
 
 from fastail._numerics import Floats, Indices, integrate
 from fastail.pareto import _beta_prime
-from fastail.pareto._beta_prime import Point
+from fastail.pareto._beta_prime import Point, log_density_ratio
 
 _CHUNK = 1024
 _NEGLIGIBLE = -42.0
@@ -35,31 +35,18 @@ def log_limit(n: Floats, shape: Floats) -> Floats:
     return np.minimum(np.log(2) + _log_other_beyond(n, shape, Point(infinite, infinite), True), 0)
 
 
-def _log_density_ratio(n: Floats, shape: Floats, r: Point, step: Floats) -> Floats:
-    """Return the log density of log S at log r + step, less its value at log r."""
-    flip = r.log > 0
-    step = np.where(flip, -step, step)
-    y = Point(np.where(flip, 1 / r.value, r.value), -np.abs(r.log)).share()
-    growth = np.where(
-        step < 600,
-        np.log1p(y.value * np.expm1(step)),
-        np.logaddexp(np.log1p(-y.value), y.log + step),
-    )
-    return np.where(flip, shape, n) * step - (n + shape) * growth
-
-
 def _log_mean(n: Floats, shape: Floats, r: Point, upper: bool) -> Floats:
     """Integrate outward from r, which must not lie far before the mode."""
     sign = 1.0 if upper else -1.0
     y, z = r.share().value, r.inverse().share().value
     slope, curvature = np.abs(n * z - shape * y), (n + shape) * y * z
     edges = [np.zeros_like(n), 1 / (np.minimum(shape, 1) + slope + np.sqrt(curvature))]
-    while (more := _log_density_ratio(n, shape, r, sign * edges[-1]) > _NEGLIGIBLE).any():
+    while (more := log_density_ratio(n, shape, r, sign * edges[-1]) > _NEGLIGIBLE).any():
         edges.append(np.where(more, 2 * edges[-1], edges[-1]))
     first = _log_other_beyond(n, shape, r, upper)
 
     def density(step: Floats, row: Indices) -> Floats:
-        return np.exp(_log_density_ratio(n[row], shape[row], r.take(row), sign * step))
+        return np.exp(log_density_ratio(n[row], shape[row], r.take(row), sign * step))
 
     def weighted(step: Floats, row: Indices) -> Floats:
         beyond = _log_other_beyond(n[row], shape[row], r.take(row).times_exp(sign * step), upper)

@@ -2,26 +2,31 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
 from fastail._conventions import (
     LOG_PROBABILITY,
+    NO_LABELS,
     POSITIVE,
     PROBABILITY,
     REAL,
     Domain,
+    Errors,
     Function,
     LevelFunction,
     Numbers,
     Result,
+    Tail,
+    align,
     check_tail,
+    isolated,
     one_of,
     to_double,
 )
 from fastail._numerics import Floats
-from fastail._parameters import checked
+from fastail._parameters import checked, common_shape, with_labels
 from fastail.copulas import TailIndices
 from fastail.pareto import _kernels
 
@@ -87,13 +92,28 @@ class ParetoSum:
     array([0.125, 0.523, 0.767])
     """
 
+    _labels = NO_LABELS
+
+    @isolated
     def __init__(
-        self, shape: Numbers, n: Numbers, scale: Numbers = 1, *, errors: str = "raise"
+        self, shape: Numbers, n: Numbers, scale: Numbers = 1, *, errors: Errors = "raise"
     ) -> None:
+        self._labels, (shape, n, scale) = align({"shape": shape, "n": n, "scale": scale})
         self.shape = checked("shape", _FORM["shape"], shape, errors)
         self.n = checked("n", _FORM["n"], n, errors)
         self.scale = checked("scale", POSITIVE, scale, errors)
-        np.broadcast(self.shape, self.n, self.scale)
+        common_shape(shape=np.shape(self.shape), n=np.shape(self.n), scale=np.shape(self.scale))
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        if type(self) is not ParetoSum:
+            return super().__reduce_ex__(protocol)
+        arguments = with_labels(self._labels, (self.shape, self.n, self.scale))
+        added = {k: x for k, x in vars(self).items() if k not in (*_PARAMETERS, "_labels")}
+        return ParetoSum, tuple(arguments), added or None
+
+    def _arguments(self) -> list[Any]:
+        """The parameters as arguments of a Function."""
+        return [self._labels.attach(value) for value in (self.shape, self.n, self.scale)]
 
     def __repr__(self) -> str:
         return f"ParetoSum(shape={self.shape!r}, n={self.n!r}, scale={self.scale!r})"
@@ -105,21 +125,29 @@ class ParetoSum:
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: str = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
-        """Return the density of one sum."""
-        return _PDF(
-            self.shape,
-            self.n,
-            self.scale,
-            x,
-            log=log,
-            dps=dps,
-            workers=workers,
-            errors=errors,
-            out=out,
-        )
+        """Return the density of one sum.
+
+        Parameters
+        ----------
+        x : array_like
+            An amount of loss.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The density, or its logarithm.
+
+        Examples
+        --------
+        >>> fastail.pareto.ParetoSum(2, 1).pdf(1)
+        0.25
+        """
+        return _PDF.call((*self._arguments(), x), log, dps, workers, errors, out)
 
     def cdf(
         self,
@@ -128,21 +156,29 @@ class ParetoSum:
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: str = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
-        """Return P(S <= x)."""
-        return _CDF(
-            self.shape,
-            self.n,
-            self.scale,
-            x,
-            log=log,
-            dps=dps,
-            workers=workers,
-            errors=errors,
-            out=out,
-        )
+        """Return P(S <= x).
+
+        Parameters
+        ----------
+        x : array_like
+            An amount of loss.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm.
+
+        Examples
+        --------
+        >>> fastail.pareto.ParetoSum(2, 1).cdf(1)
+        0.75
+        """
+        return _CDF.call((*self._arguments(), x), log, dps, workers, errors, out)
 
     def sf(
         self,
@@ -151,27 +187,29 @@ class ParetoSum:
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: str = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         """Return P(S > x).
+
+        Parameters
+        ----------
+        x : array_like
+            An amount of loss.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm.
 
         Examples
         --------
         >>> fastail.pareto.ParetoSum(2, 1).sf(1e200, log=True)
         -921.034037197618
         """
-        return _SF(
-            self.shape,
-            self.n,
-            self.scale,
-            x,
-            log=log,
-            dps=dps,
-            workers=workers,
-            errors=errors,
-            out=out,
-        )
+        return _SF.call((*self._arguments(), x), log, dps, workers, errors, out)
 
     def joint_cdf(
         self,
@@ -180,21 +218,29 @@ class ParetoSum:
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: str = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
-        """Return P(S1 <= x, S2 <= x)."""
-        return _JOINT_CDF(
-            self.shape,
-            self.n,
-            self.scale,
-            x,
-            log=log,
-            dps=dps,
-            workers=workers,
-            errors=errors,
-            out=out,
-        )
+        """Return P(S1 <= x, S2 <= x).
+
+        Parameters
+        ----------
+        x : array_like
+            An amount of loss.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm.
+
+        Examples
+        --------
+        >>> fastail.pareto.ParetoSum(1, 1).joint_cdf(1)
+        0.333333333333
+        """
+        return _JOINT_CDF.call((*self._arguments(), x), log, dps, workers, errors, out)
 
     def joint_sf(
         self,
@@ -203,21 +249,29 @@ class ParetoSum:
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: str = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
-        """Return P(S1 > x, S2 > x)."""
-        return _JOINT_SF(
-            self.shape,
-            self.n,
-            self.scale,
-            x,
-            log=log,
-            dps=dps,
-            workers=workers,
-            errors=errors,
-            out=out,
-        )
+        """Return P(S1 > x, S2 > x).
+
+        Parameters
+        ----------
+        x : array_like
+            An amount of loss.
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm.
+
+        Examples
+        --------
+        >>> fastail.pareto.ParetoSum(1, 1).joint_sf(2)
+        0.2
+        """
+        return _JOINT_SF.call((*self._arguments(), x), log, dps, workers, errors, out)
 
     def ppf(
         self,
@@ -227,10 +281,22 @@ class ParetoSum:
         log_q: Numbers | None = None,
         dps: int | None = None,
         workers: int | None = None,
-        errors: str = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
-        """Return the quantile at `level`, or with probability `q` or ``exp(log_q)`` above it.
+        """Return a quantile of one sum.
+
+        Parameters
+        ----------
+        level, q, log_q : array_like
+            Exactly one of the probability below it, that above it, and the latter's logarithm.
+        dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The amount of loss.
 
         Examples
         --------
@@ -239,7 +305,7 @@ class ParetoSum:
         """
         name, value = one_of(level=level, q=q, log_q=log_q)
         return _QUANTILES[name](
-            self.shape, self.n, self.scale, value, dps=dps, workers=workers, errors=errors, out=out
+            *self._arguments(), value, dps=dps, workers=workers, errors=errors, out=out
         )
 
     def tail_dependence(
@@ -248,11 +314,11 @@ class ParetoSum:
         *,
         q: Numbers | None = None,
         log_q: Numbers | None = None,
-        tail: str = "upper",
+        tail: Tail = "upper",
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: str = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         """Return the probability that one sum is in a tail, given that the other is.
@@ -263,6 +329,13 @@ class ParetoSum:
             Exactly one of the quantile level, the tail's own probability, and its logarithm.
             ``q=0`` gives the limit.
         tail : {"upper", "lower"}
+        log, dps, workers, errors, out
+            As for every function of the package.
+
+        Returns
+        -------
+        float or array_like
+            The conditional probability, or its logarithm.
 
         Examples
         --------
@@ -274,8 +347,7 @@ class ParetoSum:
             shape = np.broadcast_arrays(shape, self.scale)[0]
         function = _TAILS[check_tail(tail)]
         return function(
-            shape,
-            self.n,
+            *map(self._labels.attach, (shape, self.n)),
             t=t,
             q=q,
             log_q=log_q,
@@ -287,11 +359,23 @@ class ParetoSum:
             out=out,
         )
 
-    def tail_indices(self, tail: str = "upper") -> TailIndices:
+    def tail_indices(self, tail: Tail = "upper") -> TailIndices:
         """Return the limits (lam, chi, kappa) of the two sums' copula.
 
-        The upper tail has ``lam = 2 I(1/2; n + shape, n)``. The lower tail has the order of
-        independence.
+        Parameters
+        ----------
+        tail : {"upper", "lower"}
+
+        Returns
+        -------
+        TailIndices
+            The upper tail has ``lam = 2 I(1/2; n + shape, n)``. The lower tail has the order of
+            independence.
+
+        Examples
+        --------
+        >>> fastail.pareto.ParetoSum(1, 1).tail_indices()
+        TailIndices(lam=0.5, chi=1.0, kappa=1.0)
         """
         lam = self.tail_dependence(q=0.0, tail=tail)
         kappa = 0 * lam + (1.0 if tail == "upper" else 2.0)
@@ -300,7 +384,10 @@ class ParetoSum:
     def latent_tail_dependence(self) -> Result:
         """Return the upper tail dependence coefficient of a sum and the reciprocal of the rate.
 
-        Its square is a lower bound for ``tail_indices().lam``.
+        Returns
+        -------
+        float or array_like
+            Its square is a lower bound for ``tail_indices().lam``.
 
         Examples
         --------
@@ -310,19 +397,57 @@ class ParetoSum:
         return self._formula(lambda shape, n, _: _kernels.latent_tail_dependence(shape, n))
 
     def mean(self) -> Result:
-        """Return the mean of one sum, which is infinite unless shape > 1."""
+        """Return the mean of one sum.
+
+        Returns
+        -------
+        float or array_like
+            Infinite unless shape > 1.
+
+        Examples
+        --------
+        >>> fastail.pareto.ParetoSum(3, 10).mean()
+        5.0
+        """
         return self._formula(lambda a, n, scale: np.where(a > 1, scale * (n / (a - 1)), np.inf))
 
     def var(self) -> Result:
-        """Return the variance of one sum, which is infinite unless shape > 2."""
+        """Return the variance of one sum.
+
+        Returns
+        -------
+        float or array_like
+            Infinite unless shape > 2.
+
+        Examples
+        --------
+        >>> fastail.pareto.ParetoSum(3, 10).var()
+        30.0
+        """
         return self._formula(lambda a, n, scale: _second_moment(a, scale, n * (n - 1 + a)))
 
     def covariance(self) -> Result:
-        """Return the covariance of the two sums, which is infinite unless shape > 2."""
+        """Return the covariance of the two sums.
+
+        Returns
+        -------
+        float or array_like
+            Infinite unless shape > 2.
+
+        Examples
+        --------
+        >>> fastail.pareto.ParetoSum(3, 10).covariance()
+        25.0
+        """
         return self._formula(lambda a, n, scale: _second_moment(a, scale, n * n))
 
     def correlation(self) -> Result:
-        """Return the correlation of the two sums, which is NaN unless shape > 2.
+        """Return the correlation of the two sums.
+
+        Returns
+        -------
+        float or array_like
+            NaN unless shape > 2.
 
         Examples
         --------
@@ -331,10 +456,26 @@ class ParetoSum:
         """
         return self._formula(lambda a, n, _: np.where(a > 2, n / (n - 1 + a), np.nan))
 
+    @isolated
     def sample(self, size: int | tuple[int, ...], rng: Any = None) -> Floats:
-        """Draw pairs of sums, as an array of shape ``(*size, 2)``.
+        """Draw pairs of sums.
 
-        `size` must broadcast with the parameters. `rng` is a seed or a `numpy.random.Generator`.
+        Parameters
+        ----------
+        size : int or tuple of int
+            How many pairs. It must broadcast with the parameters.
+        rng : optional
+            A seed or a `numpy.random.Generator`.
+
+        Returns
+        -------
+        ndarray
+            Of shape ``(*size, 2)``.
+
+        Examples
+        --------
+        >>> fastail.pareto.ParetoSum(3, 10).sample(1000, rng=1).shape
+        (1000, 2)
         """
         generator = np.random.default_rng(rng)
         shape, n, scale = map(to_double, (self.shape, self.n, self.scale))
@@ -343,15 +484,14 @@ class ParetoSum:
         log_rate = np.log(generator.gamma(shape + 1, size=full))
         log_rate -= generator.standard_exponential(full) / shape + np.log(scale)
         sums = np.stack([generator.gamma(n, size=full) for _ in range(2)], axis=-1)
-        with np.errstate(over="ignore", under="ignore"):
-            return sums * np.exp(-log_rate)[..., None]
+        return sums * np.exp(-log_rate)[..., None]
 
     def _formula(self, kernel: Callable[..., Floats]) -> Result:
         def broadcast(*parameters: Floats) -> Floats:
             return kernel(*np.broadcast_arrays(*parameters))
 
         doubles = map(to_double, (self.shape, self.n, self.scale))
-        return Function(_PARAMETERS, broadcast)(*doubles)
+        return Function(_PARAMETERS, broadcast)(*map(self._labels.attach, doubles))
 
 
 def _second_moment(shape: Floats, scale: Floats, factor: Floats) -> Floats:

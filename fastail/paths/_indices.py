@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from fastail._conventions import Result, check_choice
+from fastail._conventions import Result, Tail, check_choice, isolated
 from fastail._numerics import Floats, Limit, ratio_limit, sequence_limit
 from fastail.copulas import Copula, TailIndices
-from fastail.copulas._protocol import Reliability
+from fastail.copulas._protocol import Reliability, aligned
 from fastail.paths import _search
-from fastail.paths._maximal import METHODS, lower_tail, solve
+from fastail.paths._maximal import METHODS, Method, lower_tail, solve
 
 # The deepest level is exp(-2^this).
 _DOUBLINGS = {
@@ -106,15 +106,15 @@ def _indices(copula: Copula, method: str) -> tuple[Limit, Limit, bool]:
 def _elementwise(function: Callable[..., Sequence[float]], count: int, *links: Copula) -> list[Any]:
     """Apply a function of scalar copulas over their parameters, and return each of its outputs."""
     shape = np.broadcast_shapes(*(link.shape for link in links))
-    spread = [link._flattened(shape) for link in links]
+    spread = [link._flattened(shape)._with_slack(0.0) for link in links]
     result = np.empty((*shape, count))
-    with np.errstate(all="ignore"):
-        for number, index in enumerate(np.ndindex(shape)):
-            result[index] = function(*(link._take(number) for link in spread))
+    for number, index in enumerate(np.ndindex(shape)):
+        result[index] = function(*(link._take(number) for link in spread))
     return list(np.moveaxis(result, -1, 0)) if shape else result.tolist()
 
 
-def indices(copula: Copula, tail: str = "lower", *, method: str = "auto") -> PathIndices:
+@isolated
+def indices(copula: Copula, tail: Tail = "lower", *, method: Method = "auto") -> PathIndices:
     """Return the tail indices along the path of maximal dependence.
 
     With Pi*(u) the largest value of C(x, u^2/x), lam* is the limit of Pi*(u)/u, kappa* is the order
@@ -131,6 +131,10 @@ def indices(copula: Copula, tail: str = "lower", *, method: str = "auto") -> Pat
     -------
     PathIndices
 
+    References
+    ----------
+    Furman, Su and Zitikis, "Paths and indices of maximal tail dependence", arXiv:1405.1326.
+
     Examples
     --------
     >>> copula = fastail.copulas.MarshallOlkin(0.25, 0.75)
@@ -143,9 +147,10 @@ def indices(copula: Copula, tail: str = "lower", *, method: str = "auto") -> Pat
         lam, (kappa, error), admissible = _indices(member, method)
         return lam.value, 2 / kappa - 1, kappa, lam.error, 2 * error / kappa**2, error, admissible
 
-    fields = _elementwise(row, 7, lower_tail("copula", copula, tail))
+    labels, links = aligned({"copula": lower_tail("copula", copula, tail)})
+    fields = _elementwise(row, 7, *links)
     fields[-1] = fields[-1] == 1
-    return PathIndices(*fields)
+    return PathIndices(*map(labels.wrap, fields))
 
 
 def _compare(first: Copula, second: Copula, method: str) -> tuple[float, ...]:
@@ -167,16 +172,26 @@ def _compare(first: Copula, second: Copula, method: str) -> tuple[float, ...]:
     return lam.value, gap / kappa_1.value, lam.error, chi_error
 
 
+@isolated
 def compare(
-    first: Copula, second: Copula, tail: str = "lower", *, method: str = "auto"
+    first: Copula, second: Copula, tail: Tail = "lower", *, method: Method = "auto"
 ) -> Comparison:
     """Compare two copulas, each along its own path of maximal dependence.
 
-    `tail` and `method` are as for `indices`.
+    Parameters
+    ----------
+    first, second : Copula
+        Their parameters broadcast together.
+    tail, method
+        As for `indices`.
 
     Returns
     -------
     Comparison
+
+    References
+    ----------
+    Furman, Su and Zitikis, "Paths and indices of maximal tail dependence", arXiv:1405.1326.
 
     Examples
     --------
@@ -188,5 +203,7 @@ def compare(
     (2.0, 0.0)
     """
     check_choice("method", method, METHODS)
-    links = lower_tail("first", first, tail), lower_tail("second", second, tail)
-    return Comparison(*_elementwise(lambda a, b: _compare(a, b, method), 4, *links))
+    given = {"first": first, "second": second}
+    labels, links = aligned({name: lower_tail(name, x, tail) for name, x in given.items()})
+    fields = _elementwise(lambda a, b: _compare(a, b, method), 4, *links)
+    return Comparison(*map(labels.wrap, fields))

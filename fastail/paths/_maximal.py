@@ -1,7 +1,7 @@
 """The path of maximal dependence at given levels."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -9,19 +9,23 @@ from fastail._conventions import (
     LOG_PROBABILITY,
     PROBABILITY,
     Function,
+    Labels,
     Numbers,
     Result,
+    Tail,
     check_choice,
     check_tail,
+    isolated,
     one_of,
     to_double,
 )
 from fastail._numerics import Floats
 from fastail.copulas import Copula
-from fastail.copulas._protocol import check_copula
+from fastail.copulas._protocol import aligned, check_copula
 from fastail.paths import _search
 
-METHODS = ("auto", "search")
+Method = Literal["auto", "search"]
+METHODS = get_args(Method)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +52,14 @@ class MaximalPath:
     log_y: Result
     probability: Result
     log_probability: Result
-    maxima: Floats
-    log_maxima: Floats
+    maxima: Result
+    log_maxima: Result
     admissible: Result
 
 
 def lower_tail(name: str, copula: Copula, tail: str) -> Copula:
     """Return the copula whose lower tail is the one asked for."""
-    copula = check_copula(name, copula)._with_slack(0.0)
+    check_copula(name, copula)
     return copula.survival() if check_tail(tail) == "upper" else copula
 
 
@@ -65,12 +69,11 @@ def solve(copula: Copula, log_u: Floats, method: str) -> tuple[Floats, Floats]:
         return np.full((len(log_u), 1), np.nan), np.full(len(log_u), np.nan)
     inside = np.isfinite(log_u) & (log_u < 0)
     level = log_u[inside]
-    with np.errstate(all="ignore"):
-        found = copula._maximal_offsets(level) if method == "auto" else None
-        if found is None:
-            found = _search.search(copula, level)
-        log_probability = log_u.copy()
-        log_probability[inside] = _search.log_probability(copula, level, found[:, 0])
+    found = copula._maximal_offsets(level) if method == "auto" else None
+    if found is None:
+        found = _search.search(copula, level)
+    log_probability = log_u.copy()
+    log_probability[inside] = _search.log_probability(copula, level, found[:, 0])
     offsets = np.full((len(log_u), found.shape[1]), np.nan)
     offsets[~np.isnan(log_u), 0] = 0
     offsets[inside] = found
@@ -86,13 +89,14 @@ def _precise_log(u: Any) -> Any:
 _LOG = Function({"u": PROBABILITY}, np.log, precise=_precise_log)
 
 
+@isolated
 def maximal(
     copula: Copula,
     u: Numbers | None = None,
     *,
     log_u: Numbers | None = None,
-    tail: str = "lower",
-    method: str = "auto",
+    tail: Tail = "lower",
+    method: Method = "auto",
 ) -> MaximalPath:
     """Find the x in [u^2, 1] that maximize C(x, u^2/x).
 
@@ -110,6 +114,10 @@ def maximal(
     -------
     MaximalPath
 
+    References
+    ----------
+    Furman, Su and Zitikis, "Paths and indices of maximal tail dependence", arXiv:1405.1326.
+
     Examples
     --------
     >>> path = fastail.paths.maximal(fastail.copulas.MarshallOlkin(0.25, 0.75), 0.01)
@@ -119,6 +127,7 @@ def maximal(
     copula = lower_tail("copula", copula, tail)
     check_choice("method", method, METHODS)
     name, given = one_of(u=u, log_u=log_u)
+    labels, (copula, given) = aligned({"copula": copula, name: given})
     if name == "u":
         checked = PROBABILITY.check("u", given)
         level, value = np.asarray(_LOG(checked)), np.asarray(to_double(checked))
@@ -131,15 +140,17 @@ def maximal(
     offsets, log_probability = np.full((*shape, 1), np.nan), np.empty(shape)
     for number, index in enumerate(np.ndindex(copula.shape)):
         at = members == number
-        member = copula._take(index)
+        member = copula._take(index)._with_slack(0.0)
         found, log_probability[at] = solve(member, level[at], method)
         extra = max(found.shape[1] - offsets.shape[-1], 0)
         offsets = np.concatenate([offsets, np.full((*shape, extra), np.nan)], axis=-1)
         offsets[..., : found.shape[1]][at] = found
-    return _assemble(value, level, offsets, log_probability)
+    return _assemble(labels, value, level, offsets, log_probability)
 
 
-def _assemble(u: Floats, log_u: Floats, offsets: Floats, log_probability: Floats) -> MaximalPath:
+def _assemble(
+    labels: Labels, u: Floats, log_u: Floats, offsets: Floats, log_probability: Floats
+) -> MaximalPath:
     admissible = (offsets[..., 0] > log_u) | (offsets[..., 0] == 0)
     offset = np.where(admissible, offsets[..., 0], np.nan)
     log_maxima = log_u[..., None] + offsets
@@ -149,17 +160,19 @@ def _assemble(u: Floats, log_u: Floats, offsets: Floats, log_probability: Floats
         return np.where((offset == 0) & (u > 0), u, np.exp(log))
 
     def plain(array: np.ndarray) -> Result:
-        return array if np.ndim(array) else array.item()
+        return labels.wrap(array if np.ndim(array) else array.item())
 
-    with np.errstate(under="ignore"):
-        return MaximalPath(
-            x=plain(position(u, log_u + offset, offset)),
-            y=plain(position(u, log_u - offset, offset)),
-            log_x=plain(log_u + offset),
-            log_y=plain(log_u - offset),
-            probability=plain(np.exp(log_probability)),
-            log_probability=plain(log_probability),
-            maxima=position(u[..., None], log_maxima, offsets),
-            log_maxima=log_maxima,
-            admissible=plain(admissible),
-        )
+    def listed(array: Floats) -> Result:
+        return labels.wrap(array, maximum=np.arange(array.shape[-1]))
+
+    return MaximalPath(
+        x=plain(position(u, log_u + offset, offset)),
+        y=plain(position(u, log_u - offset, offset)),
+        log_x=plain(log_u + offset),
+        log_y=plain(log_u - offset),
+        probability=plain(np.exp(log_probability)),
+        log_probability=plain(log_probability),
+        maxima=listed(position(u[..., None], log_maxima, offsets)),
+        log_maxima=listed(log_maxima),
+        admissible=plain(admissible),
+    )

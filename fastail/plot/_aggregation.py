@@ -24,7 +24,16 @@ def correlation_histograms(
 ) -> Axes:
     """Draw a histogram of the correlations of random disjoint sums, for each size of group.
 
-    The arguments are those of `fastail.aggregation.summarize`.
+    Parameters
+    ----------
+    data, group_sizes, draws, rng, gaps
+        As for `fastail.aggregation.summarize`.
+    ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
 
     Examples
     --------
@@ -60,6 +69,11 @@ def percentile_scatter(x: Any, y: Any = None, *, ax: Axes | None = None) -> Axes
     x, y : array_like
         Two sequences of one length, or `x` alone with two columns.
     ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
 
     Examples
     --------

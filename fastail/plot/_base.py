@@ -6,14 +6,14 @@ import importlib
 import math
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fastail._conventions import Domain, Numbers, one_of, to_double, to_exact
+from fastail._conventions import Domain, Numbers, one_minus, one_of, to_double, to_exact
 from fastail._files import replacing
 
 if TYPE_CHECKING:
@@ -89,7 +89,8 @@ def tail_levels(t: Numbers | None, q: Numbers | None, usual: np.ndarray) -> np.n
         return np.unique(usual)
     if one_of(t=t, q=q)[0] == "t":
         number_list("t", t, Domain(0, 1, ends="()"))
-        q = [float(1 - to_exact(level)) for level in np.ravel(np.array(t, object))]
+        exact = map(to_exact, np.ravel(np.array(t, object)))
+        q = [float(one_minus(level)) if float(level) > 1e-30 else 1.0 for level in exact]
     levels = np.unique(number_list("q", q, DRAWABLE))
     if levels.size < 2:
         raise ValueError("a plot needs at least two different levels")
@@ -161,3 +162,19 @@ def save(picture: Axes | Figure, path: str | os.PathLike[str], *, dpi: float = 1
     metadata = {"Date": None, "Creator": None} if kind == "svg" else {"Software": None}
     with _matplotlib("matplotlib").rc_context(style), replacing(path) as file:
         figure.savefig(file, format=kind, dpi=dpi, metadata=metadata)
+
+
+def write_picture(
+    draw: Callable[[Axes], object],
+    path: str,
+    size: tuple[float, float],
+    dpi: float,
+    title: str | None = None,
+) -> None:
+    """Draw on Axes of `size` inches and save them. A bad file name is refused first."""
+    picture_format(path)
+    ax = detached_axes(size)
+    draw(ax)
+    if title is not None:
+        ax.set_title(literal(title))
+    save(ax, path, dpi=dpi)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fastail._conventions import Domain, Numbers, check_tail, to_double
+from fastail._conventions import Domain, Numbers, Tail, check_tail, to_double
 from fastail.plot._base import axes, labelled, legend, level_axis
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ def tail_dependence_by_copula(
     copulas: Copula | Iterable[Copula] | Mapping[str, Copula],
     q: Numbers = None,
     *,
-    tail: str = "upper",
+    tail: Tail = "upper",
     log: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
@@ -39,6 +39,11 @@ def tail_dependence_by_copula(
     log : bool
         Whether the vertical axis is logarithmic, which shows the rate of a fall to 0.
     ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
 
     Examples
     --------

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def sum_tail_dependence(
     p: Numbers = None,
     r: Numbers = None,
     strict: bool = False,
-    method: str = "exact",
+    method: Literal["exact", "normal"] = "exact",
     log: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
@@ -49,6 +49,11 @@ def sum_tail_dependence(
     log : bool
         Whether the vertical axis is logarithmic.
     ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
 
     Examples
     --------

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fastail._conventions import Domain
+from fastail._conventions import Domain, Tail
 from fastail.plot._base import axes, legend
 
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ def _breaks(maxima: np.ndarray) -> np.ndarray:
 def maximal_path(
     copula: Copula,
     *,
-    tail: str = "lower",
+    tail: Tail = "lower",
     size: int = 2000,
     contours: int = 9,
     rng: Any = None,
@@ -42,6 +42,11 @@ def maximal_path(
         The numbers of points (at most 1e6) and of contours (at most 100). 0 leaves them out.
     rng : int or numpy.random.Generator, optional
     ax : Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    Axes
 
     Examples
     --------

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import fastail
-from fastail._conventions import Domain, Numbers, check_tail
+from fastail._conventions import Domain, Numbers, Tail, check_tail
+from fastail.copulas._protocol import FAMILIES
 from fastail.plot._base import (
     DRAWABLE,
     MOST_CURVES,
@@ -17,7 +18,6 @@ from fastail.plot._base import (
     number_list,
     tail_levels,
 )
-from fastail.skew._bivariate import SKEWNESS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,7 +31,7 @@ def skew_tail_dependence(
     t: Numbers | None = None,
     *,
     q: Numbers | None = None,
-    tail: str = "upper",
+    tail: Tail = "upper",
     ratio: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
@@ -61,7 +61,8 @@ def skew_tail_dependence(
     >>> [text.get_text() for text in ax.get_legend().get_texts()]
     ['ρ = 0.5, θ = −1', 'ρ = 0.5, θ = 1', 'leading term']
     """
-    rho, theta = number_list("rho", rho, Domain(-1, 1, "()")), number_list("theta", theta, SKEWNESS)
+    rho = number_list("rho", rho, Domain(-1, 1, "()"))
+    theta = number_list("theta", theta, FAMILIES["skew_normal"].parameters["theta"])
     if rho.size != theta.size and 1 not in (rho.size, theta.size):
         raise ValueError(f"rho has {rho.size} values and theta {theta.size}: give as many, or one")
     rho, theta = np.broadcast_arrays(rho, theta)

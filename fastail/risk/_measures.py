@@ -1,6 +1,6 @@
 """The public function."""
 
-import warnings
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,14 +9,18 @@ from fastail._conventions import (
     Domain,
     DomainError,
     Numbers,
-    PrecisionWarning,
     Result,
+    isolated,
+    one_minus,
     one_of,
+    to_double,
     to_exact,
+    warn_precision,
 )
-from fastail._margins import as_distribution
+from fastail._margins import as_distribution, parameters_of
+from fastail._parameters import common_shape
 from fastail.copulas import Copula
-from fastail.copulas._protocol import Point, Reliability, check_copula
+from fastail.copulas._protocol import Point, Reliability, aligned, check_copula
 from fastail.risk._margin import Margin
 from fastail.risk._sum import Sum
 
@@ -26,6 +30,9 @@ _PROMISED = 1e-9
 _TOLERANCE = 2e-11
 # The error of the conditionals of a cdf that only runs in doubles, which are differences.
 _ABSOLUTE = 1e-11
+
+_Placed = tuple[Margin, float, float]
+"""A standard margin, with its location and scale."""
 
 
 class SumMeasures(NamedTuple):
@@ -39,26 +46,24 @@ class SumMeasures(NamedTuple):
 class _Family:
     """A margin whose parameters may be arrays, with its location and scale kept apart."""
 
-    def __init__(self, name: str, margin: Any) -> None:
-        self._margin = as_distribution(name, margin, continuous=True)
+    def __init__(self, name: str, distribution: Any, aligned: Mapping[str, Any]) -> None:
+        self._distribution, given = distribution, parameters_of(distribution)
         self._standard: dict[tuple[float, ...], Margin] = {}
-        self._parameters: dict[str, Any] = {"loc": 0.0, "scale": 1.0}
-        if hasattr(self._margin, "dist"):
-            names = [*(self._margin.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
-            self._parameters |= dict(zip(names, self._margin.args, strict=False))
-            self._parameters |= self._margin.kwds
-        else:
-            as_distribution(name, self._margin, continuous=True, scalar=True)
-        self.shape = np.broadcast_shapes(*map(np.shape, self._parameters.values()))
+        own = {key: to_double(aligned[f"{name}.{key}"]) for key in given}
+        self._parameters = {"loc": 0.0, "scale": 1.0, **own}
+        self.shape = common_shape(**{f"{name}.{key}": np.shape(x) for key, x in own.items()})
+        self.missing = np.isnan(np.broadcast_arrays(*self._parameters.values())).any(axis=0)
+        if own and (np.isnan(distribution.dist.support(**own)[0]) & ~self.missing).any():
+            raise ValueError(f"{name} has parameters outside its domain")
 
-    def at(self, shape: tuple[int, ...], index: tuple[int, ...]) -> tuple[Margin, float, float]:
+    def at(self, shape: tuple[int, ...], index: tuple[int, ...]) -> _Placed:
         """Return the standard margin, location and scale at an index of the full shape."""
         values = {k: np.broadcast_to(v, shape)[index].item() for k, v in self._parameters.items()}
         location, scale = values.pop("loc"), values.pop("scale")
         key = tuple(values.values())
         if key not in self._standard:
-            classic = hasattr(self._margin, "dist")
-            self._standard[key] = Margin(self._margin.dist(**values) if classic else self._margin)
+            family = getattr(self._distribution, "dist", None)
+            self._standard[key] = Margin(family(**values) if family else self._distribution)
         return self._standard[key], location, scale
 
 
@@ -107,15 +112,34 @@ def _noise(copula: Copula, x: Margin, y: Margin, p: float, q: float) -> float:
     return max(errors)
 
 
+def _at_point(
+    copula: Copula, first: _Placed, second: _Placed, p: float, q: float
+) -> tuple[np.ndarray, float]:
+    """Return the three measures of one sum, and an estimate of their relative error."""
+    (x, x_shift, x_scale), (y, y_shift, y_scale) = first, second
+    # A power of two changes no digit.
+    unit = 2.0 ** np.round(np.log2(max(x_scale * x.headroom, y_scale * y.headroom)))
+    noise = _noise(copula, x, y, p, q)
+    tolerance = np.clip(noise, _TOLERANCE, 1e-3)
+    total = Sum(copula, x.times(x_scale / unit), y.times(y_scale / unit), tolerance)
+    measures, error = _measures(total, (x_shift + y_shift) / unit, p, q)
+    # A moment may only seem infinite, because its mass lies beyond the tables.
+    if np.isnan(measures).any() or (np.isinf(measures).any() and (x.steepening or y.steepening)):
+        error = np.inf
+    return unit * np.array(measures), max(error, noise)
+
+
 def _tail_pair(name: str, value: Any, index: tuple[int, ...]) -> tuple[float, float]:
     """Return the probabilities below and above the quantile, each rounded once."""
     exact = to_exact(value)
-    pair = float(exact), float(1 - exact)
+    near = float(exact)
+    pair = near, 1 - near if isinstance(exact, float) or near < _RAREST else float(one_minus(exact))
     if min(pair) < _RAREST:
         raise DomainError(name, f"must be at least {_RAREST} away from 0 and 1", value, index)
     return pair if name == "level" else pair[::-1]
 
 
+@isolated
 def sum_measures(
     copula: Copula,
     margin_x: Any,
@@ -134,7 +158,7 @@ def sum_measures(
         The copula of the cdfs of X and Y. Pass ``copula.survival()`` to put it on their survival
         functions.
     margin_x, margin_y : scipy.stats distribution
-        Continuous distributions, frozen or of SciPy's newer kind.
+        Continuous distributions: frozen, or of SciPy's newer kind, also transformed or mixed.
     level, q : array_like
         Exactly one of the quantile level and ``q = 1 - level``, at least 1e-100 from 0 and 1.
 
@@ -158,29 +182,29 @@ def sum_measures(
     """
     check_copula("copula", copula)
     name, given = one_of(level=level, q=q)
+    margins = {"margin_x": margin_x, "margin_y": margin_y}
+    margins = {key: as_distribution(key, x, continuous=True) for key, x in margins.items()}
+    named = {f"{m}.{key}": x for m in margins for key, x in parameters_of(margins[m]).items()}
+    labels, (copula, *values, given) = aligned({"copula": copula, **named, name: given})
+    named = dict(zip(named, values, strict=True))
+    families = [_Family(key, margin, named) for key, margin in margins.items()]
     levels = np.asarray(_LEVEL.check(name, given))
     pairs = np.empty((*levels.shape, 2))
     for index in np.ndindex(levels.shape):
         pairs[index] = _tail_pair(name, levels[index], index)
-    families = _Family("margin_x", margin_x), _Family("margin_y", margin_y)
-    shape = np.broadcast_shapes(copula.shape, levels.shape, *(f.shape for f in families))
+    shapes = {key: family.shape for key, family in zip(margins, families, strict=True)}
+    shape = common_shape(copula=copula.shape, **shapes, **{name: levels.shape})
+    missing = (
+        np.isnan(pairs[..., 0]) | copula._missing() | families[0].missing | families[1].missing
+    )
     pairs = np.broadcast_to(pairs, (*shape, 2))
     copulas = copula._flattened(shape)._with_slack(0.0)
     result, worst = np.full((*shape, 3), np.nan), 0.0
-    with np.errstate(all="ignore"):
-        for number, index in enumerate(np.ndindex(shape)):
-            link = copulas._take(number)
-            if np.isnan(pairs[index][0]) or link._missing():
-                continue
-            (x, x_shift, x_scale), (y, y_shift, y_scale) = (f.at(shape, index) for f in families)
-            # A power of two changes no digit.
-            unit = 2.0 ** np.round(np.log2(max(x_scale * x.headroom, y_scale * y.headroom)))
-            noise = _noise(link, x, y, *pairs[index])
-            tolerance = np.clip(noise, _TOLERANCE, 1e-3)
-            total = Sum(link, x.times(x_scale / unit), y.times(y_scale / unit), tolerance)
-            measures, error = _measures(total, (x_shift + y_shift) / unit, *pairs[index])
-            result[index], worst = unit * np.array(measures), max(worst, error, noise)
+    for number, index in enumerate(np.ndindex(shape)):
+        if not missing[index]:
+            x, y = (family.at(shape, index) for family in families)
+            result[index], error = _at_point(copulas._take(number), x, y, *pairs[index])
+            worst = max(worst, error)
     if worst > _PROMISED:
-        message = f"the risk measures may have a relative error of {worst:.0e}"
-        warnings.warn(message, PrecisionWarning, stacklevel=2)
-    return SumMeasures(*(np.moveaxis(result, -1, 0) if shape else result.tolist()))
+        warn_precision(f"the risk measures may have a relative error of {worst:.0e}")
+    return SumMeasures(*map(labels.wrap, np.moveaxis(result, -1, 0) if shape else result.tolist()))

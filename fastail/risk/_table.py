@@ -26,7 +26,10 @@ class TailTable:
     The table runs in a coordinate w, from 0 at the median, in which a power-law tail is
     exponential. Past its last panel it continues as such a tail, with exponent `index`.
     `noise` is the error in `mass` that the density's own inaccuracy accounts for.
+    `steepening` says that the exponent had not settled, but was still rising.
     """
+
+    steepening = False
 
     def __init__(self, distribution: Any, median: float, decile: float, end: float) -> None:
         self._distribution, self._median, self._end = distribution, median, end
@@ -46,6 +49,13 @@ class TailTable:
         self._integral = -chebint(self._density, lbnd=1)
         self.mass = float(self._beyond[0])
         self.noise = float(self._errors.sum()) if len(low) < _MAX_PANELS / 2 else 0.0
+
+    @staticmethod
+    def can_hold(median: float, decile: float, end: float) -> bool:
+        """Whether the doubles resolve a tail, which they do not if its mass piles up at a point."""
+        return bool(
+            decile != median and abs(end - median) > max(1e-6 * abs(median), 1e10 / _FARTHEST)
+        )
 
     def position(self, w: Floats) -> Floats:
         """Return the point at each coordinate."""
@@ -104,6 +114,7 @@ class TailTable:
         steady = last > 5 and abs(index - earlier) < 0.02 * index
         if not steady and not self._usable(last * (1 + 1e-9)):
             return _ABRUPT, 1e-300
+        self.steepening = bool(not steady and index > earlier)
         index = max(float(index), 1e-6)
         return index, float(np.exp(log_density[-1]) / index)
 

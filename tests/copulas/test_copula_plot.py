@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from helpers import approx
 from matplotlib.figure import Figure
 
 from fastail.cli import main
@@ -18,9 +19,9 @@ def test_curves_and_limits():
     q, ax = np.array([1e-9, 0.1]), Figure().subplots()
     tail_dependence_by_copula([Clayton(1), Independence()], q, tail="lower", ax=ax)
     curve, limit, independent = (line.get_ydata() for line in ax.lines)
-    assert curve == pytest.approx(1 / (2 - q))
+    assert curve == approx(1 / (2 - q))
     assert list(limit) == [0.5, 0.5]
-    assert independent == pytest.approx(q)
+    assert independent == approx(q)
 
 
 def test_labels():

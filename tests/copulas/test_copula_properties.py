@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import relative_error
+from helpers import approx, relative_error
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -87,7 +87,7 @@ def test_conditionals_on_an_edge_are_limits(copula):
 
     u, near = Point.of(0.4), Point.from_logit([-1e14, 1e14])
     limits = np.exp(copula._conditionals(u, near, log=True)[0])
-    assert copula.conditional_cdf(0.4, [0, 1]) == pytest.approx(limits, abs=1e-9)
+    assert copula.conditional_cdf(0.4, [0, 1]) == approx(limits, abs=1e-9)
 
 
 EXTREMES = [1e-320, 1e-300, 1e-30, 1e-16, 1e16, 1e30, 1e300, 1.7e308]
@@ -149,9 +149,9 @@ def test_members_that_are_another_copula(limit, members):
             assert relative_error(float(precise), true[3, 1]) < 1e-13, (member, method)
         for tail in ("lower", "upper"):
             indices = tuple(member.tail_indices(tail))
-            assert indices == pytest.approx(tuple(limit.tail_indices(tail))), member
-        assert member.kendall_tau() == pytest.approx(limit.kendall_tau(), abs=1e-13)
-        assert member.spearman_rho() == pytest.approx(limit.spearman_rho(), abs=1e-13)
+            assert indices == approx(tuple(limit.tail_indices(tail))), member
+        assert member.kendall_tau() == approx(limit.kendall_tau(), abs=1e-13)
+        assert member.spearman_rho() == approx(limit.spearman_rho(), abs=1e-13)
 
 
 def test_student_approaches_normal():
@@ -165,10 +165,10 @@ def test_student_approaches_normal():
 def test_rotations(copula):
     u, v = 0.375, 0.8125
     cdf = copula.cdf(u, v)
-    assert copula.survival().sf(1 - u, 1 - v) == pytest.approx(cdf, abs=1e-15)
-    assert copula.rotated(90).cdf(1 - u, v) == pytest.approx(v - cdf, abs=1e-14)
-    assert copula.rotated(270).cdf(u, 1 - v) == pytest.approx(u - cdf, abs=1e-14)
-    assert copula._transposed().cdf(v, u) == pytest.approx(cdf, abs=1e-15)
+    assert copula.survival().sf(1 - u, 1 - v) == approx(cdf, abs=1e-15)
+    assert copula.rotated(90).cdf(1 - u, v) == approx(v - cdf, abs=1e-14)
+    assert copula.rotated(270).cdf(u, 1 - v) == approx(u - cdf, abs=1e-14)
+    assert copula._transposed().cdf(v, u) == approx(cdf, abs=1e-15)
     assert repr(copula.survival().survival()) == repr(copula)
     assert copula.survival().tail_indices("lower") == copula.tail_indices("upper")
 
@@ -176,16 +176,16 @@ def test_rotations(copula):
 @pytest.mark.parametrize("dps", [None, 20])
 def test_conditionals_include_the_mass_on_a_curve(dps):
     copula = MarshallOlkin(0.5, 0.25)  # The curve passes through (1/4, 1/16).
-    assert copula.conditional_cdf(0.25, 0.0625, dps=dps) == pytest.approx(0.5)
-    assert copula.conditional_cdf(0.25 - 2**-55, 0.0625, dps=dps) == pytest.approx(0.375)
-    assert copula.survival().conditional_cdf(0.75, 0.9375, dps=dps) == pytest.approx(0.625)
-    assert copula.singular_curves(0.25) == [pytest.approx(0.0625)]
+    assert copula.conditional_cdf(0.25, 0.0625, dps=dps) == approx(0.5)
+    assert copula.conditional_cdf(0.25 - 2**-55, 0.0625, dps=dps) == approx(0.375)
+    assert copula.survival().conditional_cdf(0.75, 0.9375, dps=dps) == approx(0.625)
+    assert copula.singular_curves(0.25) == [approx(0.0625)]
 
 
 def test_pdf_leaves_out_the_singular_mass():
     nodes = (np.arange(1000) + 0.5) / 1000
     mass = MarshallOlkin(0.3, 0.2).pdf(nodes, nodes[:, None]).mean()
-    assert mass == pytest.approx(1 - 0.06 / 0.44, abs=2e-4)
+    assert mass == approx(1 - 0.06 / 0.44, abs=2e-4)
 
 
 @every_copula

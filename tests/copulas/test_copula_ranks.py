@@ -3,6 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
+from helpers import approx
 from scipy import stats
 from test_copula_properties import COPULAS
 
@@ -38,8 +39,8 @@ from fastail.copulas._point import Point
     ids=repr,
 )
 def test_closed_forms_agree_with_quadrature(copula):
-    assert _concordance.kendall_tau(copula) == pytest.approx(copula.kendall_tau(), abs=1e-11)
-    assert _concordance.spearman_rho(copula) == pytest.approx(copula.spearman_rho(), abs=1e-11)
+    assert _concordance.kendall_tau(copula) == approx(copula.kendall_tau(), abs=1e-11)
+    assert _concordance.spearman_rho(copula) == approx(copula.spearman_rho(), abs=1e-11)
 
 
 @pytest.mark.parametrize("theta", [0.05, 1.5, 40])
@@ -49,17 +50,17 @@ def test_galambos_against_its_pickands_function(theta):
 
     with mpmath.workdps(20):
         true = 24 * mpmath.quad(lambda t: (1 + pickands(t)) ** -2, [0, 0.4, 0.5]) - 3
-    assert Galambos(theta).spearman_rho() == pytest.approx(float(true), abs=1e-14)
+    assert Galambos(theta).spearman_rho() == approx(float(true), abs=1e-14)
 
 
 def test_known_values():
-    assert Frank.from_spearman(0.5).theta == pytest.approx(3.44598765406, abs=1e-11)
-    assert Clayton(1).spearman_rho() == pytest.approx(4 * np.pi**2 - 39, abs=3e-14)
-    assert Frank(1e-12).kendall_tau() == pytest.approx(1e-12 / 9, rel=1e-14)
-    assert Plackett(1 + 2**-40).spearman_rho() == pytest.approx(2**-40 / 3, rel=1e-11)
+    assert Frank.from_spearman(0.5).theta == approx(3.44598765406, abs=1e-11)
+    assert Clayton(1).spearman_rho() == approx(4 * np.pi**2 - 39, abs=3e-14)
+    assert Frank(1e-12).kendall_tau() == approx(1e-12 / 9, rel=1e-14)
+    assert Plackett(1 + 2**-40).spearman_rho() == approx(2**-40 / 3, rel=1e-11)
     # Frechet's family has tau = w (w + 2) / 3.
     mixture = Mixture([Comonotone(), Independence()], [0.4, 0.6])
-    assert mixture.kendall_tau() == pytest.approx(0.32, abs=1e-14)
+    assert mixture.kendall_tau() == approx(0.32, abs=1e-14)
 
 
 def test_mixture_of_crossing_curves():
@@ -72,7 +73,7 @@ def test_mixture_of_crossing_curves():
     crossing = mpmath.findroot(lambda u: u**0.9 - (1 - u) ** 0.2, 0.7)
     cross = 4 * mpmath.quad(along_antidiagonal, [0, crossing, 1]) - 1
     true = (curve.kendall_tau() - 1 + 2 * float(cross)) / 4
-    assert Mixture([curve, counter]).kendall_tau() == pytest.approx(true, abs=1e-12)
+    assert Mixture([curve, counter]).kendall_tau() == approx(true, abs=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -91,9 +92,33 @@ def test_mixture_of_crossing_curves():
     ],
 )
 def test_round_trips(family, others, targets):
-    assert family.from_kendall(targets, **others).kendall_tau() == pytest.approx(targets, abs=1e-13)
+    assert family.from_kendall(targets, **others).kendall_tau() == approx(targets, abs=1e-13)
     result = family.from_spearman(targets, **others).spearman_rho()
-    assert result == pytest.approx(targets, abs=1e-13)
+    assert result == approx(targets, abs=1e-13)
+
+
+def test_a_measure_that_turns_is_followed_to_its_peak():
+    """With gamma1 = 0.01, tau peaks near gamma0 = 0.07, between the points that are tried first."""
+    member = GeneralizedClayton.from_kendall(0.745, gamma1=0.01)
+    assert member.kendall_tau() == approx(0.745)
+    with pytest.raises(ValueError, match=r"must be in \[0, 0.767\d*\]"):
+        GeneralizedClayton.from_kendall(0.8, gamma1=0.01)
+
+
+def test_negative_dependence_is_refused_without_a_search(monkeypatch):
+    monkeypatch.setattr(Galambos, "_kendall_tau", None)
+    with pytest.raises(ValueError, match=r"Kendall's τ.*rotated\(90\).*got -0.3"):
+        Galambos.from_kendall(-0.3)
+
+
+def test_a_kink_that_nobody_declared_is_found():
+    class Undeclared(MarshallOlkin):
+        def _kinks(self, u):
+            return []
+
+    copula = Undeclared(0.3, 0.6)
+    assert _concordance.spearman_rho(copula) == approx(0.54 / 1.62, 1e-10)
+    assert _concordance.kendall_tau(copula) == approx(0.18 / 0.72, 1e-10)
 
 
 def test_unattainable_targets():

@@ -3,7 +3,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
-from helpers import log_error, read_cases, relative_error
+from helpers import approx, log_error, read_cases, relative_error
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
@@ -100,19 +100,19 @@ def test_edges():
     np.testing.assert_array_equal(model.pdf(x), [0, 0, 0, 0, np.nan])
     np.testing.assert_array_equal(model.ppf([0, 1]), [0, np.inf])
     np.testing.assert_array_equal(model.tail_dependence(q=[0, 1], tail="lower"), [0, 1])
-    assert ParetoSum(2, 1, 4).pdf(0) == pytest.approx(0.5, rel=1e-15)
+    assert ParetoSum(2, 1, 4).pdf(0) == approx(0.5, rel=1e-15)
     assert tuple(model.tail_indices("lower")) == (0, 0, 2)
-    assert ParetoSum(2, 1).ppf(log_q=-1000) == pytest.approx(np.exp(500), rel=1e-13)
-    assert ParetoSum(1, 1).ppf("0.99999999999999999999") == pytest.approx(1e20, rel=1e-15)
+    assert ParetoSum(2, 1).ppf(log_q=-1000) == approx(np.exp(500), rel=1e-13)
+    assert ParetoSum(1, 1).ppf("0.99999999999999999999") == approx(1e20, rel=1e-15)
 
 
 def test_moments():
     model, peer = ParetoSum(4.5, 6, 2), stats.betaprime(6, 4.5, scale=2)
-    assert model.mean() == pytest.approx(peer.mean(), rel=1e-14)
-    assert model.var() == pytest.approx(peer.var(), rel=1e-14)
+    assert model.mean() == approx(peer.mean(), rel=1e-14)
+    assert model.var() == approx(peer.var(), rel=1e-14)
     covariance = (stats.betaprime(12, 4.5, scale=2).var() - 2 * peer.var()) / 2
-    assert model.covariance() == pytest.approx(covariance, rel=1e-13)
-    assert model.correlation() == pytest.approx(covariance / peer.var(), rel=1e-13)
+    assert model.covariance() == approx(covariance, rel=1e-13)
+    assert model.correlation() == approx(covariance / peer.var(), rel=1e-13)
     heavy = ParetoSum([0.5, 1, 2, np.nan], 2)
     np.testing.assert_array_equal(heavy.mean(), [np.inf, np.inf, 2, np.nan])
     np.testing.assert_array_equal(heavy.var(), [np.inf, np.inf, np.inf, np.nan])
@@ -125,7 +125,7 @@ def test_dependence_on_the_rate_bounds_that_of_the_sums(shape, n):
     sf = stats.gamma(n).sf
     true = integrate.quad(lambda w: sf(c * w ** (1 / shape)), 0, 1, epsabs=0, epsrel=1e-12)[0]
     model = ParetoSum(shape, n)
-    assert model.latent_tail_dependence() == pytest.approx(true, rel=1e-11)
+    assert model.latent_tail_dependence() == approx(true, rel=1e-11)
     assert true**2 < model.tail_indices().lam
 
 
@@ -133,8 +133,8 @@ def test_dependence_on_the_rate_bounds_that_of_the_sums(shape, n):
 def test_samples_follow_the_joint_law(shape):
     model = ParetoSum(shape, 5, 2)
     sums, x = model.sample(40_000, rng=1), model.ppf(0.7)
-    assert (sums <= x).mean() == pytest.approx(0.7, abs=0.01)
-    assert (sums > x).all(axis=1).mean() == pytest.approx(model.joint_sf(x), abs=0.01)
+    assert (sums <= x).mean() == approx(0.7, abs=0.01)
+    assert (sums > x).all(axis=1).mean() == approx(model.joint_sf(x), abs=0.01)
 
 
 def test_broadcasting_gives_the_same_bits():
@@ -159,3 +159,27 @@ def test_bad_parameters_may_give_nan():
     np.testing.assert_allclose(model.sf(1), [0.25, np.nan, np.nan, np.nan], 1e-14)
     np.testing.assert_array_equal(model.mean(), [1, np.nan, np.nan, np.nan])
     np.testing.assert_allclose(model.tail_indices().lam[:3], [0.25, np.nan, np.nan], 1e-14)
+
+
+@pytest.mark.parametrize(
+    ("shape", "n", "x"),
+    [(3, 10**8, 3e7), (1, 10**9, 1e9), (30, 10**9, 5e7), (2, 10**8, 1e12), (3, 10**8, 5e6)],
+)
+def test_many_losses_with_a_whole_shape(shape, n, x):
+    """The cdf is then a short binomial sum. SciPy's incomplete beta function loses eight digits."""
+    with mpmath.workdps(40):
+        z, total = 1 / (1 + mpmath.mpf(x)), n + shape - 1
+        true = sum(mpmath.binomial(total, k) * z**k * (1 - z) ** (total - k) for k in range(shape))
+        true = float(true), float(1 - true)
+    assert (ParetoSum(shape, n).cdf(x), ParetoSum(shape, n).sf(x)) == approx(true, 2e-13)
+
+
+@pytest.mark.parametrize(("shape", "n", "x"), [(0.5, 10**8, 3e8), (1e8, 10**8, 0.99988)])
+def test_many_losses_against_the_integral_of_the_density(shape, n, x):
+    with mpmath.workdps(30):
+        a, b = mpmath.mpf(n), mpmath.mpf(shape)
+        norm = mpmath.loggamma(a + b) - mpmath.loggamma(a) - mpmath.loggamma(b)
+        cuts = [mpmath.log(x) - k / mpmath.sqrt(b) for k in (0, 1, 2, 4, 8, 16)]
+        logs = lambda t: norm + a * t - (a + b) * mpmath.log1p(mpmath.exp(t))  # noqa: E731
+        true = -mpmath.quad(lambda t: mpmath.exp(logs(t)), cuts)
+    assert ParetoSum(shape, n).cdf(x) == approx(float(true), 5e-12)

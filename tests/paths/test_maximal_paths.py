@@ -2,7 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from helpers import log_error, read_cases
+from helpers import approx, log_error, read_cases
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
@@ -51,15 +51,15 @@ def test_the_mixture_has_two_maxima(method, a, b):
 
 def test_the_lower_of_two_peaks_is_no_maximum():
     path = maximal(c.Mixture(MIXTURE.copulas, [0.4999, 0.5001]), 1e-30)
-    assert path.log_maxima == pytest.approx([2 * A / (A + B) * np.log(1e-30)], rel=1e-13)
+    assert path.log_maxima == approx([2 * A / (A + B) * np.log(1e-30)], rel=1e-13)
 
 
 @methods
 def test_generalized_clayton(method):
     copula = c.GeneralizedClayton(0.04, 0.02)
     path = maximal(copula, 0.01, method=method)
-    assert path.x == pytest.approx(0.00402000126935578, rel=1e-13, abs=0)
-    assert path.probability == pytest.approx(0.00387532910342872, rel=1e-13, abs=0)
+    assert path.x == approx(0.00402000126935578, rel=1e-13, abs=0)
+    assert path.probability == approx(0.00387532910342872, rel=1e-13, abs=0)
     for log_u in LOG_U:
 
         def equation(log_x, log_u=log_u):
@@ -108,7 +108,7 @@ def test_no_admissible_path_under_negative_dependence(method, copula):
     np.testing.assert_array_equal(path.log_maxima, np.outer(LOG_U, [2, 0]))
     np.testing.assert_allclose(path.log_probability, 2 * LOG_U, rtol=1e-14)
     limit = indices(copula, method=method)
-    assert (limit.lam, limit.kappa, limit.admissible) == (0, pytest.approx(2), False)
+    assert (limit.lam, limit.kappa, limit.admissible) == (0, approx(2), False)
 
 
 @given(st.lists(st.floats(0.02, 1), min_size=9, max_size=9), st.floats(-700, -0.1))
@@ -171,16 +171,16 @@ def test_table_3_1():
 )
 def test_comparisons(method, first, second, lam, chi):
     result = compare(first, second, method=method)
-    assert (result.lam, result.chi) == pytest.approx((lam, chi), abs=1e-9)
+    assert (result.lam, result.chi) == approx((lam, chi), abs=1e-9)
 
 
 def test_users_own_copulas():
     path = maximal(Shocks(), [0.3, 1e-100])
     np.testing.assert_allclose(path.x, np.array([0.3, 1e-100]) ** (2 * B / (A + B)), rtol=1e-12)
-    assert indices(Shocks()).kappa == pytest.approx(KAPPA, rel=1e-11)
+    assert indices(Shocks()).kappa == approx(KAPPA, rel=1e-11)
     clayton = c.Archimedean(lambda t: 1 / t - 1, inverse=lambda s: 1 / (1 + s))
     assert maximal(clayton, 0.01).x == 0.01
-    assert maximal(clayton, 0.01).probability == pytest.approx(1 / 199, rel=1e-13)
+    assert maximal(clayton, 0.01).probability == approx(1 / 199, rel=1e-13)
 
 
 def test_levels_and_parameters_broadcast():
@@ -189,7 +189,7 @@ def test_levels_and_parameters_broadcast():
     np.testing.assert_allclose(path.probability[0], [0, 0.01405, 1, np.nan])
     assert path.maxima.shape == (3, 4, 2)
     assert np.isnan(path.probability[2]).all()
-    assert maximal(MO, "1e-400").log_probability == pytest.approx(-400 * np.log(10) * KAPPA)
+    assert maximal(MO, "1e-400").log_probability == approx(-400 * np.log(10) * KAPPA)
     assert maximal(MO, [], method="search").x.shape == (0,)
 
 
@@ -225,9 +225,9 @@ class DoublesOnly(c.Copula):
 
 def test_a_cdf_in_doubles_only_goes_as_far_as_it_can():
     path = maximal(DoublesOnly(), 1e-100)
-    assert path.log_probability == pytest.approx(KAPPA * np.log(1e-100), rel=1e-12)
-    assert path.log_x == pytest.approx(2 * B / (A + B) * np.log(1e-100), rel=1e-12)
-    assert indices(DoublesOnly()).kappa == pytest.approx(KAPPA, rel=1e-11)
+    assert path.log_probability == approx(KAPPA * np.log(1e-100), rel=1e-12)
+    assert path.log_x == approx(2 * B / (A + B) * np.log(1e-100), rel=1e-12)
+    assert indices(DoublesOnly()).kappa == approx(KAPPA, rel=1e-11)
     limit = indices(DoublesOnly(), "upper")
     assert abs(limit.lam - np.sqrt(A * B)) < limit.lam_error < 0.01
     with pytest.raises(ValueError, match="u must be at least 1e-150"):

@@ -1,7 +1,7 @@
 import mpmath
 import numpy as np
 import pytest
-from helpers import read_cases
+from helpers import approx, read_cases
 from scipy import integrate, optimize, special, stats
 
 from fastail import PrecisionWarning
@@ -158,7 +158,7 @@ def test_a_narrow_dip_at_the_edge_of_the_support():
 
     middle = optimize.minimize_scalar(lambda v: -room(v), bounds=(0.1, 0.55)).x
     ends = [optimize.brentq(room, middle, end, xtol=1e-15) for end in (0.1, 0.55)]
-    assert integrate.quad(conditional, *ends, epsabs=1e-10)[0] == pytest.approx(1e-6, rel=1e-3)
+    assert integrate.quad(conditional, *ends, epsabs=1e-10)[0] == approx(1e-6, rel=1e-3)
 
 
 class DensityOnly(stats.rv_continuous):

@@ -4,17 +4,29 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from fastail import _core
-from fastail._conventions import PROBABILITY, Domain, DomainError, Numbers, to_double
+from fastail._conventions import (
+    NO_LABELS,
+    PROBABILITY,
+    Domain,
+    DomainError,
+    Errors,
+    Labels,
+    Numbers,
+    align,
+    isolated,
+    to_double,
+)
 from fastail._numerics import Floats, Indices
-from fastail._parameters import checked, read_only, rounding_matters
+from fastail._parameters import checked, read_only, rounding_matters, with_labels
 
 from .._base import Copula
 from .._family import Builtin
+from .._parametrized import aligned
 from .._point import Point, complementary
 from .._protocol import EventOdds, PathLimits, Reliability, Sides
 
@@ -22,6 +34,22 @@ if TYPE_CHECKING:
     from fastail.mp.copulas import Model
 
 _SUM_TOLERANCE = 1e-9
+
+
+def _one_each(copulas: Any, count: int, weights: Any) -> list[Any]:
+    """The weight of each component. Two pandas Series pair by their labels."""
+    if weights is None:
+        return [1 / count] * count
+    if hasattr(weights, "columns"):
+        raise TypeError("weights cannot be a table: give a list of its columns, one per copula")
+    if hasattr(copulas, "iloc") and hasattr(weights, "iloc"):
+        places = type(copulas)(range(count), copulas.index)
+        _, (order, weights) = align({"copulas": places, "weights": weights}, last_axis="names")
+        weights = weights[np.argsort(order)]
+    given = list(weights) if np.iterable(weights) and not isinstance(weights, str) else []
+    if len(given) != count:
+        raise ValueError(f"weights must have an entry for each of the {count} copulas")
+    return given
 
 
 class Mixture(Builtin):
@@ -48,21 +76,20 @@ class Mixture(Builtin):
     copulas: tuple[Copula, ...]
     weights: tuple[Any, ...]
 
+    @isolated
     def __init__(
         self,
         copulas: Iterable[Copula],
         weights: Numbers = None,
         *,
-        errors: Literal["raise", "nan"] = "raise",
+        errors: Errors = "raise",
     ) -> None:
-        self.copulas = tuple(copulas) if isinstance(copulas, Iterable) else ()
-        if not self.copulas or not all(isinstance(part, Copula) for part in self.copulas):
+        parts = tuple(copulas) if isinstance(copulas, Iterable) else ()
+        if not parts or not all(isinstance(part, Copula) for part in parts):
             raise TypeError(f"copulas must be a sequence of one or more copulas, got {copulas!r}")
-        count = len(self.copulas)
-        weights = [1 / count] * count if weights is None else weights
-        given = list(weights) if np.iterable(weights) and not isinstance(weights, str) else []
-        if len(given) != count:
-            raise ValueError(f"weights must have an entry for each of the {count} copulas")
+        named = {f"weights[{i}]": x for i, x in enumerate(_one_each(copulas, len(parts), weights))}
+        self._labels, values = aligned(named | {f"copulas[{i}]": x for i, x in enumerate(parts)})
+        given, self.copulas = values[: len(parts)], tuple(values[len(parts) :])
         exact = [checked(f"weights[{i}]", PROBABILITY, x, errors) for i, x in enumerate(given)]
         self._exact = tuple(exact)
         self._check_shapes()
@@ -88,7 +115,7 @@ class Mixture(Builtin):
         self.__dict__["weights"] = tuple(read_only(value / sum(doubles)) for value in doubles)
 
     def _constructor_arguments(self) -> dict[str, Any]:
-        return {"copulas": list(self.copulas), "weights": list(self._exact)}
+        return {"copulas": list(self.copulas), "weights": with_labels(self._labels, self._exact)}
 
     def _domains(self) -> dict[str, Domain]:
         domains = {f"weights[{i}]": PROBABILITY for i in range(len(self.copulas))}
@@ -99,11 +126,11 @@ class Mixture(Builtin):
     def _values(self) -> tuple[Any, ...]:
         return (*self._exact, *(value for part in self.copulas for value in part._values()))
 
-    def _with_values(self, values: Sequence[Any]) -> Self:
+    def _with_values(self, values: Sequence[Any], labels: Labels = NO_LABELS) -> Self:
         count = len(self.copulas)
         rest = iter(values[count:])
-        parts = (part._with_values([next(rest) for _ in part._values()]) for part in self.copulas)
-        return super()._with_values(values[:count])._with_parts(parts)
+        parts = (x._with_values([next(rest) for _ in x._values()], labels) for x in self.copulas)
+        return super()._with_values(values[:count], labels)._with_parts(parts)
 
     def _with_parts(self, copulas: Iterable[Any]) -> Self:
         return self._with_attributes(copulas=tuple(copulas))
