@@ -5,12 +5,16 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._conventions import CORRELATION, REAL, LevelFunction, Numbers, Result, to_double
+from ._conventions import CORRELATION, REAL, LevelFunction, Numbers, Result, Split, to_double
 from ._tail_kernel import SUFFIXES, TailKernel
 
 
 def _by_level(name: str) -> dict[str, np.ufunc]:
     return {form: getattr(_core, name + suffix) for form, suffix in SUFFIXES.items()}
+
+
+def _in_two_parts(form: str) -> list[np.ufunc]:
+    return [getattr(_core, f"{prefix}tail_dependence_{form}_split") for prefix in ("", "log_")]
 
 
 def _explain_unattainable(value: Any, form: str, level: Any) -> tuple[str, str]:
@@ -27,6 +31,7 @@ _TAIL_DEPENDENCE = LevelFunction(
     precise="bvn.tail_dependence",
     precise_log="bvn.log_tail_dependence",
     cost=15,
+    split={form: Split.of((-1,), *_in_two_parts(form)) for form in ("q", "log_q")},
 )
 _IMPLIED_CORRELATION = LevelFunction(
     {"value": REAL},

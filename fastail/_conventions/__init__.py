@@ -4,7 +4,9 @@ A public function declares its arguments and kernels as a `Function` or `LevelFu
 forwards its options. docs/conventions.md describes the result from the user's side.
 """
 
+from ._loops import Form, Reading, first_rounded, split_levels
 from .arrays import Numbers, Result, as_array, is_a
+from .definition import Forms, Split
 from .domains import (
     CORRELATION,
     COUNT,
@@ -53,19 +55,24 @@ __all__ = [
     "Domain",
     "DomainError",
     "Errors",
+    "Form",
+    "Forms",
     "Function",
     "Kernel",
     "Labels",
     "LevelFunction",
     "Numbers",
     "PrecisionWarning",
+    "Reading",
     "Result",
+    "Split",
     "Tail",
     "align",
     "as_array",
     "check_choice",
     "check_count",
     "check_tail",
+    "first_rounded",
     "flat",
     "is_a",
     "isolated",
@@ -75,6 +82,7 @@ __all__ = [
     "run_tasks",
     "run_where",
     "show",
+    "split_levels",
     "to_double",
     "to_exact",
     "warn_precision",

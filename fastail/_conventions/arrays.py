@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._scan import foreign_items
+from ._loops import foreign_items
 
 Numbers: TypeAlias = Any
 """A float, int, str, Decimal, Fraction or mpf, or an array or labelled container of them."""
@@ -27,6 +27,8 @@ def as_array(name: str, value: Numbers) -> np.ndarray:
         return np.asarray(float(value)) if abs(value) <= 2**53 else np.asarray(value, object)
     if type(value) not in PLAIN_TYPES:
         value = _unwrapped(name, value)
+    if type(value) in (list, tuple) and value and type(value[0]) is str:
+        return np.asarray(value, dtype=object)  # Without first copying the text.
     try:
         array = np.asarray(value)
     except ValueError as error:

@@ -4,11 +4,41 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from .domains import Domain
-from .kernels import Logarithm, as_kernel
+from .kernels import Kernel, Logarithm, as_kernel
 
 _CHUNK_NANOSECONDS = 4e6
 _LARGEST_CHUNK = 1 << 15
 _SMALLEST_UFUNC_CHUNK = 1024  # NumPy keeps the GIL for loops of 500 points or fewer.
+
+
+class Split(NamedTuple):
+    """Kernels that take the arguments at `positions` in two parts, hi and then lo.
+
+    They give NaN where two parts will not do.
+    """
+
+    positions: tuple[int, ...]
+    kernel: Kernel
+    log_kernel: Kernel
+
+    @classmethod
+    def of(cls, positions: tuple[int, ...], kernel: Any, log_kernel: Any) -> "Split":
+        """From anything that `Definition` takes as a kernel."""
+        return cls(positions, as_kernel(kernel), as_kernel(log_kernel))
+
+
+class Forms(NamedTuple):
+    """The form ("t", "q" or "log_q") and position of a level, and the function of another form.
+
+    An exact level is passed to the sibling in whose form it keeps its digits.
+    """
+
+    own: str | None = None
+    position: int = -1
+    sibling: "Callable[[str], Definition | None]" = {}.get
+
+
+_NO_FORMS = Forms()
 
 
 class Definition:
@@ -33,14 +63,19 @@ class Definition:
         Makes NaN from valid arguments an error. Given that point, it returns the name of the
         argument at fault and the requirement that it fails.
     interpolate : bool
-        Whether a number that is no double may be served from its neighbouring doubles.
+        Whether a number that is no double may be served from the doubles around it.
     noise : float
         The absolute error of the kernel, if it does not shrink with the result.
     level : str, optional
         The form of the level that `precise` takes as its last argument.
-    complement : Definition, optional
-        The same function of 1 - x, where x is the last argument. It serves an exact x whose
-        distance from 1 the doubles do not resolve.
+    forms : Forms, optional
+        How to serve an exact level that is too near 0 or 1 for this function's own form.
+    split : Split, optional
+        Kernels for arguments that are no doubles, which spare the interpolation.
+    twofold : optional
+        A double-double kernel for `dps` up to 25. It takes each argument as hi and lo, and then
+        whether to take the logarithm. It gives hi, lo, a power of 2, and a bound on the relative
+        error or NaN.
     """
 
     def __init__(
@@ -57,7 +92,9 @@ class Definition:
         interpolate: bool = True,
         noise: float = 0.0,
         level: str | None = None,
-        complement: "Definition | None" = None,
+        forms: Forms = _NO_FORMS,
+        split: Split | None = None,
+        twofold: Any = None,
     ) -> None:
         self.names = tuple(arguments)
         self.domains = tuple(arguments.values())
@@ -66,7 +103,8 @@ class Definition:
         self.precise, self.precise_log = precise, precise_log
         self.cost, self.outputs, self.explain = cost, outputs, explain
         self.interpolate, self.noise = interpolate, noise
-        self.level, self.complement = level, complement
+        self.level, self.forms, self.split = level, forms, split
+        self.twofold = None if twofold is None else as_kernel(twofold)
         smallest = _SMALLEST_UFUNC_CHUNK if self.kernel.takes_anything else 1
         self.chunk = max(smallest, min(_LARGEST_CHUNK, int(_CHUNK_NANOSECONDS / cost)))
         self.limits = tuple([domain.limits for domain in self.domains])

@@ -7,19 +7,30 @@ import numpy as np
 
 from .arrays import Numbers, as_array
 from .errors import DomainError
-from .numbers import split_array
+from .numbers import parse, round_array
 from .state import isolated
 
 
 class Exact(NamedTuple):
     """An array of numbers that were read exactly."""
 
-    numbers: np.ndarray
-    """Objects: floats where possible, else Decimal, Fraction or mpf."""
+    given: np.ndarray
+    """The objects, as they came."""
     nearest: np.ndarray
     """The nearest doubles inside the domain."""
     offsets: np.ndarray
-    """numbers - nearest in units of the last place; NaN where the domain moved `nearest`."""
+    """The rests, in units of the last place; NaN where the domain moved `nearest`."""
+
+    @property
+    def numbers(self) -> np.ndarray:
+        """Objects: floats where possible, else Decimal, Fraction or mpf."""
+        numbers, inexact = self.nearest.astype(object), self.offsets != 0
+        numbers[inexact] = np.frompyfunc(parse, 1, 1)(self.given[inexact])
+        return numbers
+
+    def number_at(self, index: tuple[int, ...]) -> Any:
+        """One of `numbers`."""
+        return parse(self.given[index]) if self.offsets[index] else float(self.nearest[index])
 
 
 class Domain:
@@ -79,19 +90,19 @@ class Domain:
 
     def read_exact(self, name: str, array: np.ndarray, strict: bool = True) -> Exact:
         """Read and check an object array. Bad values raise if `strict`, else become NaN."""
-        numbers, nearest, offsets = split_array(name, array, strict)
+        nearest, offsets = round_array(name, array, strict)
         inexact = offsets != 0
         above = (nearest > self.low) | ((nearest == self.low) & (offsets > 0))
         below = (nearest < self.high) | ((nearest == self.high) & (offsets < 0))
         inside = np.where(inexact, above & below, self.holds(nearest))
         if self.integer and inexact.any():
-            inside[inexact] &= [_is_whole(number) for number in numbers[inexact]]
+            inside[inexact] &= [_is_whole(parse(number)) for number in array[inexact]]
         outside = ~inside & ~np.isnan(nearest)
         if strict and outside.any():
             raise self.error(name, array, outside)
-        numbers[outside], nearest[outside], offsets[outside] = math.nan, math.nan, 0.0
+        nearest[outside], offsets[outside] = math.nan, 0.0
         offsets[(nearest < self.least) | (nearest > self.greatest)] = math.nan
-        return Exact(numbers, np.clip(nearest, self.least, self.greatest, out=nearest), offsets)
+        return Exact(array, np.clip(nearest, self.least, self.greatest, out=nearest), offsets)
 
     @isolated
     def check(self, name: str, value: Numbers) -> Any:
@@ -132,6 +143,8 @@ class Domain:
 def _is_whole(number: Any) -> bool:
     if hasattr(number, "to_integral_value"):  # int() would expand a Decimal's huge exponent.
         return bool(number == number.to_integral_value())
+    if hasattr(number, "_mpf_"):
+        return bool(number._mpf_[2] >= 0)
     return bool(number % 1 == 0)
 
 

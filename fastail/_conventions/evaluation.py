@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ._scan import all_within, repeats, run_checked, within
+from ._loops import all_within, repeats, run_checked, within
 from .arrays import Numbers, as_array
 from .chunks import Box, Chunks, compact, cut, first_index
 from .definition import Call
 from .domains import Domain, Exact
 from .errors import DomainError, warn_precision
-from .exact import fill_precise, refine
+from .inexact import fill_inexact
 from .kernels import Arrays, blank, run_where
+from .precise import fill_precise, point_at
 from .threads import run_tasks, worker_count
 
 _NANOSECONDS_PER_THREAD = 5e5  # Starting and joining a thread takes about a fifth of this.
@@ -262,6 +263,10 @@ class _Run:
                 valid = own if valid is None else valid & own
         return valid
 
+    def _valid_mask(self, parts: list[np.ndarray], outs: Arrays) -> np.ndarray:
+        valid = self._valid(parts)
+        return np.broadcast_to(True if valid is None else valid, outs[0].shape)
+
     def _exact_box(self, box: Box) -> list[Exact | None]:
         return [x.exact and Exact(*(cut(a, box) for a in x.exact)) for x in self.operands]
 
@@ -285,17 +290,27 @@ class _Run:
             blank(outs, valid)
         return valid
 
+    def _run_exactly(self, parts: list[np.ndarray], box: Box, outs: Arrays) -> np.ndarray:
+        """The same where some inputs are no doubles."""
+        exacts, valid = self._exact_box(box), self._valid_mask(parts, outs)
+        doubles = valid.copy()
+        for exact in filter(None, exacts):
+            doubles &= exact.offsets == 0
+        run_where(self.kernel, parts, outs, doubles)
+        fill_inexact(self.options, parts, exacts, valid & ~doubles, outs)
+        return valid
+
     def _double_box(self, box: Box) -> None:
         parts, outs = self._read_box(box), [out[box] for out in self.outs]
-        valid = self._run_kernel(parts, outs)
-        if self.inexact:
-            refine(self.options, self.kernel, parts, self._exact_box(box), valid, outs, evaluate)
+        valid = (
+            self._run_exactly(parts, box, outs) if self.inexact else self._run_kernel(parts, outs)
+        )
         if self.explained and not within(outs[0], -math.inf, math.inf):
             self._explain(np.isnan(outs[0]), valid, box)
 
     def _precise_box(self, box: Box) -> None:
         parts, outs = self._read_box(box), [out[box] for out in self.outs]
-        valid = self._valid(parts)
+        valid = self._valid_mask(parts, outs)
         fill_precise(self.options, parts, self._exact_box(box), valid, outs)
         if self.explained:
             self._explain(outs[0] != outs[0], valid, box)
@@ -307,10 +322,7 @@ class _Run:
         if not failed.any():
             return
         index = first_index(failed, box)
-        point = []
-        for x in self.operands:
-            number = np.broadcast_to(x.exact.numbers if x.exact else x.values, self.outs[0].shape)
-            point.append(number[index] if x.exact else float(number[index]))
+        point = point_at([x.values for x in self.operands], [x.exact for x in self.operands], index)
         assert self.function.explain
         name, requirement = self.function.explain(*point)
         value = point[self.function.names.index(name)]

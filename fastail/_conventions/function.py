@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._scan import classify, within
+from ._loops import classify, within
 from .arrays import Numbers, Result
 from .containers import evaluate_in_kind
 from .definition import Call, Definition

@@ -28,6 +28,11 @@ class Labels:
         """The labels of all axes but the last."""
         return NO_LABELS
 
+    @property
+    def last(self) -> Any:
+        """The labels along the last axis, as `wrap` takes them for an extra axis."""
+        return None
+
     def attach(self, values: Numbers) -> Numbers:
         """Mark plain values as having these labels, for a `Function` or for `align`."""
         return Attached(values, self) if self else values
@@ -86,6 +91,10 @@ class _PandasLabels(Labels):
     @property
     def leading(self) -> Labels:
         return _PandasLabels(self._axes[:1]) if len(self._axes) == 2 else NO_LABELS
+
+    @property
+    def last(self) -> Any:
+        return self._axes[-1]
 
     def place(self, index: tuple[int, ...]) -> str:
         if not 0 < len(index) <= len(self._axes):
@@ -146,6 +155,11 @@ class _XarrayLabels(Labels):
         if template.ndim < 2:
             return NO_LABELS
         return _XarrayLabels(template.any(template.dims[-1]))
+
+    @property
+    def last(self) -> Any:
+        template = self._template
+        return template[template.dims[-1]].to_numpy() if template.ndim else None
 
     def _container(self, array: np.ndarray, extra: dict[str, Any]) -> Result:
         like = self._template

@@ -5,6 +5,7 @@ from typing import Any
 
 from .. import _core
 from .arrays import Numbers, Result
+from .definition import Forms, Split
 from .domains import LOG_PROBABILITY, PROBABILITY, REAL, Domain
 from .errors import check_tail, one_of
 from .function import Function
@@ -47,7 +48,8 @@ class LevelFunction:
     A kernel is either ``f(*arguments, q, 1 - q, log_q)``, or a dict that has an
     ``f(*arguments, level)`` for each of "t" (meaning 1 - q), "q", "log_q" and perhaps "s".
     `precise` takes a ``fastail.mp.Level`` last; `explain` takes the level's form and its value.
-    `domains` narrows the domains of forms. Other options are those of `Function`.
+    `domains` narrows the domains of forms. `split` and `twofold` are dicts by form, in which "q"
+    also serves t. Other options are those of `Function`.
     """
 
     def __init__(
@@ -58,10 +60,13 @@ class LevelFunction:
         precise: Any = None,
         *,
         domains: Mapping[str, Domain] | None = None,
+        split: Mapping[str, Split] | None = None,
+        twofold: Mapping[str, Any] | None = None,
         **options: Any,
     ) -> None:
         self._arguments, self._kernels = arguments, (kernel, log_kernel)
         self._domains = {**_DOMAINS, **domains} if domains else _DOMAINS
+        self._split, self._twofold = split or {}, twofold or {}
         self._options = {"precise": precise, **options}
         self._functions: dict[str, Function] = {}
 
@@ -100,14 +105,17 @@ class LevelFunction:
             raise TypeError("s is a level only where the margins are normal; give t, q or log_q")
         return self._functions.get(key) or self._build(key), level
 
+    def _function(self, key: str) -> Function:
+        return self._functions.get(key) or self._build(key)
+
     def _build(self, key: str) -> Function:
         name, form = ("t", "q") if key == "lower t" else (key, key)
         kernel, log_kernel = (_for_form(kernel, form) for kernel in self._kernels)
         options: dict[str, Any] = {**self._options, "level": form}
         if explain := options.get("explain"):
             options["explain"] = lambda *point: explain(*point[:-1], form, point[-1])
-        if key == "t":
-            options["complement"] = self._functions.get("q") or self._build("q")
+        options |= {"split": self._split.get(form), "twofold": self._twofold.get(form)}
+        options["forms"] = Forms(form, -1, self._function)
         arguments = {**self._arguments, name: self._domains[key]}
         self._functions[key] = Function(arguments, kernel, log_kernel, **options)
         return self._functions[key]

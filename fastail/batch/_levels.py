@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from fastail._conventions import Form, Reading, split_levels
 from fastail.batch._arrays import Doubles, Mask, from_numpy, string_buffers
-from fastail.batch._decimals import Form, Reading, split_levels
 from fastail.batch._numbers import Numbers
 
 

@@ -12,8 +12,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fastail._conventions import first_rounded
 from fastail.batch._arrays import string_buffers, to_mask
-from fastail.batch._decimals import first_rounded
 from fastail.batch._job import Job
 from fastail.batch._numbers import read_numbers
 from fastail.batch._settings import PIECE_ROWS

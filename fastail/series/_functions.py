@@ -15,6 +15,7 @@ from .._conventions import (
     Kernel,
     LevelFunction,
     Numbers,
+    Split,
 )
 
 MOST_TERMS = 10_000
@@ -35,6 +36,7 @@ _QUANTILES = {
     "log_q": (-1.0, "normal_ppf_log", "normal_ppf_log_low"),
 }
 _SHORT = 48  # Longer sums are far slower, and need small chunks to answer Ctrl-C.
+_STEEP = 0.99  # Beyond this, a step of rho to the next double would widen a bracket too much.
 _LEAST_TERM = 0.0  # The kernels' code for it.
 
 
@@ -48,28 +50,60 @@ class _Series(Kernel):
     keeps_first = True
 
     def __init__(self, names: Sequence[str], counted: bool, form: str | None = None) -> None:
-        self._names, self._counted, self._form = names, counted, form
+        self.names, self._counted, self.form = names, counted, form
 
-    def _arguments(self, values: Sequence[Any], kernels: Any) -> list[Any]:
+    def arguments(self, values: Sequence[Any], kernels: Any) -> list[Any]:
         *first, level = values
         if not self._counted:
             first.append(_LEAST_TERM)
-        if self._form is None:
+        if self.form is None:
             return [*first, level]
-        if self._form == "s":
+        if self.form == "s":
             return [*first, level, 0.0]
-        sign, *parts = _QUANTILES[self._form]
+        sign, *parts = _QUANTILES[self.form]
         return [*first, *[sign * kernels[part](level) for part in parts]]
 
     def run(self, inputs: Sequence[np.ndarray], outs: Sequence[np.ndarray]) -> None:
-        arguments = self._arguments(inputs, vars(_core))
-        for name, out in zip(self._names, outs, strict=True):
+        arguments = self.arguments(inputs, vars(_core))
+        for name, out in zip(self.names, outs, strict=True):
             getattr(_core, name)(*arguments, out)
 
     def scalar(self, *values: float) -> Any:
-        arguments = self._arguments(values, _core.SCALARS)
-        results = [_core.SCALARS[name](*arguments) for name in self._names]
+        arguments = self.arguments(values, _core.SCALARS)
+        results = [_core.SCALARS[name](*arguments) for name in self.names]
         return results[0] if len(results) == 1 else tuple(results)
+
+
+class _SplitSeries(Kernel):
+    """The same for a level q, log_q or s in two parts, whose low part joins the threshold's."""
+
+    def __init__(self, series: _Series) -> None:
+        self._series = series
+
+    def run(self, inputs: Sequence[np.ndarray], outs: Sequence[np.ndarray]) -> None:
+        *first, level, low = inputs
+        *first, s, s_low = self._series.arguments([*first, level], vars(_core))
+        if self._series.form != "s":
+            log_low = low / level if self._series.form == "q" else low
+            low = np.where(low == 0, 0.0, -log_low * _core.mills_ratio(s))
+        low = s_low + low
+        high = s + low
+        self.evaluate(first, high, np.where(np.isinf(s), 0.0, low - (high - s)), outs)
+
+    def evaluate(self, first: list[Any], s: Any, s_low: Any, outs: Sequence[np.ndarray]) -> None:
+        for name, out in zip(self._series.names, outs, strict=True):
+            getattr(_core, name)(*first, s, s_low, out)
+
+
+class _SplitBounds(_SplitSeries):
+    """For rho in two parts as well. λ rises with it, so each bound takes the double on its side."""
+
+    def evaluate(self, first: list[Any], s: Any, s_low: Any, outs: Sequence[np.ndarray]) -> None:
+        rho, low, terms = first
+        for name, out, side in zip(self._series.names, outs, (-1, 1), strict=True):
+            outer = np.where(side * low > 0, np.nextafter(rho, side), rho)
+            getattr(_core, name)(outer, terms, s, s_low, out)
+            np.copyto(out, np.nan, where=(low != 0) & (np.abs(rho) > _STEEP))
 
 
 class _Precise:
@@ -109,12 +143,13 @@ class Sum:
     def _build(self, counted: bool, cost: float) -> Function | LevelFunction:
         arguments = {**self._arguments, "terms": TERMS} if counted else self._arguments
         names = [[f"series_{prefix}{name}" for name in self._outputs] for prefix in ("", "log_")]
+        is_bounds = self._precise == "bounds"
         options: dict[str, Any] = {
             "precise": _Precise(self._precise, counted),
             "precise_log": _Precise(f"log_{self._precise}", counted),
             "outputs": len(self._outputs),
             "cost": cost,
-            "interpolate": self._precise != "bounds",  # What is interpolated is no longer a bound.
+            "interpolate": not is_bounds,  # What is interpolated is no longer a bound.
         }
         if not self._level:
             kernel, log_kernel = (_Series(group, counted) for group in names)
@@ -122,7 +157,14 @@ class Sum:
         kernels, log_kernels = (
             {form: _Series(x, counted, form) for form in _LEVELS} for x in names
         )
-        return LevelFunction(arguments, kernels, log_kernels, domains=_LEVELS, **options)
+        positions, splitter = ((0, -1), _SplitBounds) if is_bounds else ((-1,), _SplitSeries)
+        split = {
+            form: Split(positions, splitter(kernels[form]), splitter(log_kernels[form]))
+            for form in ("q", "log_q", "s")
+        }
+        return LevelFunction(
+            arguments, kernels, log_kernels, domains=_LEVELS, split=split, **options
+        )
 
 
 TAIL_DEPENDENCE = Sum({"rho": BELOW_ONE}, ["tail"], "tail_dependence", level=True)

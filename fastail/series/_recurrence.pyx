@@ -2,16 +2,11 @@
 
 import numpy as np
 
-from fastail._pairs cimport Pair, add, multiply, two_sum
+from fastail._pairs cimport Pair, add, divide, multiply, negated, two_sum
 
 
 cdef inline Pair scale(Pair a, double b) noexcept nogil:
     return multiply(a, Pair(b, 0))
-
-
-cdef inline Pair divide(Pair a, Pair b) noexcept nogil:
-    cdef double hi = a.hi / b.hi
-    return two_sum(hi, add(a, scale(b, -hi)).hi / b.hi)
 
 
 cdef enum:
@@ -46,6 +41,6 @@ def coefficients(const double[::1] rho, int count):
                 a = add(multiply(a, scale(rise, -n)), forcing)
                 c[n] = a
                 for k in range(1, n + 1):
-                    c[n] = add(c[n], multiply(Pair(-b[k].hi, -b[k].lo), c[n - k]))
+                    c[n] = add(c[n], multiply(negated(b[k]), c[n - k]))
                 out[0, i, n], out[1, i, n], out[2, i, n] = a.hi, b[n].hi, c[n].hi
     return result

@@ -4,7 +4,16 @@ from functools import partial
 from typing import Any
 
 from .. import _core
-from .._conventions import LOG_PROBABILITY, PROBABILITY, REAL, Function, Numbers, Result, one_of
+from .._conventions import (
+    LOG_PROBABILITY,
+    PROBABILITY,
+    REAL,
+    Forms,
+    Function,
+    Numbers,
+    Result,
+    one_of,
+)
 
 _POINT = {"x": REAL, "shape": REAL}
 _PDF = Function(_POINT, _core.skew_pdf, _core.skew_logpdf, "skew.pdf", cost=10)
@@ -21,29 +30,34 @@ class Quantile:
 
     def __init__(self, kernel: Any, log_kernel: Any, precise: str, explain: Any = None) -> None:
         forms = {
-            "p": (PROBABILITY, kernel, precise),
-            "log_p": (LOG_PROBABILITY, log_kernel, f"{precise}_log"),
+            "q": ("p", PROBABILITY, kernel, precise),
+            "log_q": ("log_p", LOG_PROBABILITY, log_kernel, f"{precise}_log"),
         }
-        self._functions = {
-            name: Function(
+        self._by_form: dict[str, Function] = {}
+        for form, (name, domain, function, fallback) in forms.items():
+            self._by_form[form] = Function(
                 {name: domain, "shape": REAL},
                 function,
                 precise=fallback,
                 cost=100,
                 explain=partial(explain, name) if explain else None,
+                forms=Forms(form, 0, self._by_form.get),
             )
-            for name, (domain, function, fallback) in forms.items()
-        }
+
+    def mirror(self, other: "Quantile") -> None:
+        """Declare that each of two functions at p is the other at 1 - p."""
+        self._by_form["t"], other._by_form["t"] = other._by_form["q"], self._by_form["q"]
 
     def __call__(self, p: Numbers, shape: Numbers, log_p: Numbers, **options: Any) -> Result:
         name, level = one_of(p=p, log_p=log_p)
         if shape is None:
             raise TypeError("shape is required; with log_p, give it by keyword")
-        return self._functions[name](level, shape, **options)
+        return self._by_form["q" if name == "p" else "log_q"](level, shape, **options)
 
 
 _PPF = Quantile(_core.skew_ppf, _core.skew_ppf_log, "skew.ppf")
 _ISF = Quantile(_core.skew_isf, _core.skew_isf_log, "skew.isf")
+_PPF.mirror(_ISF)
 
 
 def pdf(

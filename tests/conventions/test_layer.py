@@ -22,7 +22,7 @@ from fastail._conventions import (
     to_double,
     to_exact,
 )
-from fastail._conventions._scan import within
+from fastail._conventions._loops import within
 from fastail._conventions.chunks import Chunks
 
 ARGUMENTS = {"x": PROBABILITY, "a": POSITIVE}

@@ -40,9 +40,10 @@ def test_exact_kinds_agree():
         close = 1 - mpmath.mpf("1e-20")
     nines = "0.99999999999999999999"
     kinds = [nines, f" {nines}\n", nines.encode(), Decimal(nines), Fraction(nines), close]
-    assert [tail_dependence(0.5, t) for t in kinds] == [true] * 6
+    (result,) = {tail_dependence(0.5, t) for t in kinds}
+    assert relative_error(result, true) < 1e-15
     mixed = tail_dependence(0.5, [0.1, nines, None, "nan"])
-    np.testing.assert_array_equal(mixed, [tail_dependence(0.5, 0.1), true, np.nan, np.nan])
+    np.testing.assert_array_equal(mixed, [tail_dependence(0.5, 0.1), result, np.nan, np.nan])
 
 
 def test_a_correlation_beyond_doubles():

@@ -1,14 +1,11 @@
-"""Checks of arrays that cost less than a call of NumPy."""
+# Checks of arrays that cost less than a call of NumPy.
 
-cimport numpy as cnp
 from cpython.float cimport PyFloat_AS_DOUBLE, PyFloat_Check
 from cpython.long cimport PyLong_AsLongLongAndOverflow, PyLong_CheckExact
 from libc.math cimport floor
 from libc.string cimport memcmp
 
 from fastail._core cimport MAX_ARITY, find_kernel, is_default_mode, kernel
-
-cnp.import_array()
 
 cdef enum:
     GENERAL = 0
