@@ -6,6 +6,7 @@ import typing as _typing
 from ._bvn import bvn_cdf, bvn_cdf_grad, bvn_correlation, bvn_pdf, bvn_rectangle, bvn_sf
 from ._conventions import DomainError, PrecisionWarning
 from ._tail import implied_correlation, tail_dependence
+from ._tvn import tvn_cdf, tvn_cdf_grad, tvn_sf
 
 if _typing.TYPE_CHECKING:
     from ._config import get_include, show_config
@@ -26,6 +27,9 @@ __all__ = [
     "implied_correlation",
     "show_config",
     "tail_dependence",
+    "tvn_cdf",
+    "tvn_cdf_grad",
+    "tvn_sf",
 ]
 
 _MODULES = (
