@@ -223,6 +223,130 @@ cdef void gumbel_copula_conditional_ppf_array(
     size_t n, const double *p, const double *v, const double *theta, double *out
 ) noexcept nogil
 
+# P(U <= u, V <= v) under the normal copula, for -1 <= rho <= 1.
+cdef double normal_copula_cdf(double u, double v, double rho) noexcept nogil
+cdef void normal_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil
+
+# P(U > u, V > v) under the normal copula.
+cdef double normal_copula_sf(double u, double v, double rho) noexcept nogil
+cdef void normal_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil
+
+# The density of the normal copula.
+cdef double normal_copula_pdf(double u, double v, double rho) noexcept nogil
+cdef void normal_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil
+
+# The logarithm of normal_copula_cdf.
+cdef double normal_copula_logcdf(double u, double v, double rho) noexcept nogil
+cdef void normal_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil
+
+# The logarithm of normal_copula_sf.
+cdef double normal_copula_logsf(double u, double v, double rho) noexcept nogil
+cdef void normal_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil
+
+# The logarithm of normal_copula_pdf.
+cdef double normal_copula_logpdf(double u, double v, double rho) noexcept nogil
+cdef void normal_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil
+
+# P(U <= u | V = v) under the normal copula.
+cdef double normal_copula_conditional_cdf(double u, double v, double rho) noexcept nogil
+cdef void normal_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil
+
+# The least u at which normal_copula_conditional_cdf reaches p.
+cdef double normal_copula_conditional_ppf(double p, double v, double rho) noexcept nogil
+cdef void normal_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *rho, double *out
+) noexcept nogil
+
+# P(X <= h, Y <= k) for the standard bivariate t, with any df >= 1e-100.
+cdef double bvt_cdf(double h, double k, double rho, double df) noexcept nogil
+cdef void bvt_cdf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# Logarithm of bvt_cdf.
+cdef double bvt_logcdf(double h, double k, double rho, double df) noexcept nogil
+cdef void bvt_logcdf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# P(X > h, Y > k) for the standard bivariate t.
+cdef double bvt_sf(double h, double k, double rho, double df) noexcept nogil
+cdef void bvt_sf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# Logarithm of bvt_sf.
+cdef double bvt_logsf(double h, double k, double rho, double df) noexcept nogil
+cdef void bvt_logsf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# P(U <= u, V <= v) under Student's t copula, for df >= 1e-12.
+cdef double student_t_copula_cdf(double u, double v, double rho, double df) noexcept nogil
+cdef void student_t_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# P(U > u, V > v) under Student's t copula.
+cdef double student_t_copula_sf(double u, double v, double rho, double df) noexcept nogil
+cdef void student_t_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# The density of Student's t copula.
+cdef double student_t_copula_pdf(double u, double v, double rho, double df) noexcept nogil
+cdef void student_t_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# The logarithm of student_t_copula_cdf.
+cdef double student_t_copula_logcdf(double u, double v, double rho, double df) noexcept nogil
+cdef void student_t_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# The logarithm of student_t_copula_sf.
+cdef double student_t_copula_logsf(double u, double v, double rho, double df) noexcept nogil
+cdef void student_t_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# The logarithm of student_t_copula_pdf.
+cdef double student_t_copula_logpdf(double u, double v, double rho, double df) noexcept nogil
+cdef void student_t_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# P(U <= u | V = v) under Student's t copula.
+cdef double student_t_copula_conditional_cdf(
+    double u, double v, double rho, double df
+) noexcept nogil
+cdef void student_t_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil
+
+# The least u at which student_t_copula_conditional_cdf reaches p.
+cdef double student_t_copula_conditional_ppf(
+    double p, double v, double rho, double df
+) noexcept nogil
+cdef void student_t_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil
+
 # The rho with tail_dependence(rho, t) = value; NaN if none.
 cdef double implied_correlation(double value, double t) noexcept nogil
 cdef void implied_correlation_array(

@@ -149,6 +149,86 @@ cdef extern from "fastail.h" nogil:
     void fastail_gumbel_copula_conditional_ppf_array(
         size_t n, const double *p, const double *v, const double *theta, double *out
     )
+    double fastail_normal_copula_cdf(double u, double v, double rho)
+    void fastail_normal_copula_cdf_array(
+        size_t n, const double *u, const double *v, const double *rho, double *out
+    )
+    double fastail_normal_copula_sf(double u, double v, double rho)
+    void fastail_normal_copula_sf_array(
+        size_t n, const double *u, const double *v, const double *rho, double *out
+    )
+    double fastail_normal_copula_pdf(double u, double v, double rho)
+    void fastail_normal_copula_pdf_array(
+        size_t n, const double *u, const double *v, const double *rho, double *out
+    )
+    double fastail_normal_copula_logcdf(double u, double v, double rho)
+    void fastail_normal_copula_logcdf_array(
+        size_t n, const double *u, const double *v, const double *rho, double *out
+    )
+    double fastail_normal_copula_logsf(double u, double v, double rho)
+    void fastail_normal_copula_logsf_array(
+        size_t n, const double *u, const double *v, const double *rho, double *out
+    )
+    double fastail_normal_copula_logpdf(double u, double v, double rho)
+    void fastail_normal_copula_logpdf_array(
+        size_t n, const double *u, const double *v, const double *rho, double *out
+    )
+    double fastail_normal_copula_conditional_cdf(double u, double v, double rho)
+    void fastail_normal_copula_conditional_cdf_array(
+        size_t n, const double *u, const double *v, const double *rho, double *out
+    )
+    double fastail_normal_copula_conditional_ppf(double p, double v, double rho)
+    void fastail_normal_copula_conditional_ppf_array(
+        size_t n, const double *p, const double *v, const double *rho, double *out
+    )
+    double fastail_bvt_cdf(double h, double k, double rho, double df)
+    void fastail_bvt_cdf_array(
+        size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+    )
+    double fastail_bvt_logcdf(double h, double k, double rho, double df)
+    void fastail_bvt_logcdf_array(
+        size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+    )
+    double fastail_bvt_sf(double h, double k, double rho, double df)
+    void fastail_bvt_sf_array(
+        size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+    )
+    double fastail_bvt_logsf(double h, double k, double rho, double df)
+    void fastail_bvt_logsf_array(
+        size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+    )
+    double fastail_student_t_copula_cdf(double u, double v, double rho, double df)
+    void fastail_student_t_copula_cdf_array(
+        size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+    )
+    double fastail_student_t_copula_sf(double u, double v, double rho, double df)
+    void fastail_student_t_copula_sf_array(
+        size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+    )
+    double fastail_student_t_copula_pdf(double u, double v, double rho, double df)
+    void fastail_student_t_copula_pdf_array(
+        size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+    )
+    double fastail_student_t_copula_logcdf(double u, double v, double rho, double df)
+    void fastail_student_t_copula_logcdf_array(
+        size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+    )
+    double fastail_student_t_copula_logsf(double u, double v, double rho, double df)
+    void fastail_student_t_copula_logsf_array(
+        size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+    )
+    double fastail_student_t_copula_logpdf(double u, double v, double rho, double df)
+    void fastail_student_t_copula_logpdf_array(
+        size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+    )
+    double fastail_student_t_copula_conditional_cdf(double u, double v, double rho, double df)
+    void fastail_student_t_copula_conditional_cdf_array(
+        size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+    )
+    double fastail_student_t_copula_conditional_ppf(double p, double v, double rho, double df)
+    void fastail_student_t_copula_conditional_ppf_array(
+        size_t n, const double *p, const double *v, const double *rho, const double *df, double *out
+    )
     double fastail_implied_correlation(double value, double t)
     void fastail_implied_correlation_array(
         size_t n, const double *value, const double *t, double *out
@@ -699,6 +779,210 @@ cdef void gumbel_copula_conditional_ppf_array(
     size_t n, const double *p, const double *v, const double *theta, double *out
 ) noexcept nogil:
     fastail_gumbel_copula_conditional_ppf_array(n, p, v, theta, out)
+
+
+cdef double normal_copula_cdf(double u, double v, double rho) noexcept nogil:
+    return fastail_normal_copula_cdf(u, v, rho)
+
+
+cdef void normal_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil:
+    fastail_normal_copula_cdf_array(n, u, v, rho, out)
+
+
+cdef double normal_copula_sf(double u, double v, double rho) noexcept nogil:
+    return fastail_normal_copula_sf(u, v, rho)
+
+
+cdef void normal_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil:
+    fastail_normal_copula_sf_array(n, u, v, rho, out)
+
+
+cdef double normal_copula_pdf(double u, double v, double rho) noexcept nogil:
+    return fastail_normal_copula_pdf(u, v, rho)
+
+
+cdef void normal_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil:
+    fastail_normal_copula_pdf_array(n, u, v, rho, out)
+
+
+cdef double normal_copula_logcdf(double u, double v, double rho) noexcept nogil:
+    return fastail_normal_copula_logcdf(u, v, rho)
+
+
+cdef void normal_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil:
+    fastail_normal_copula_logcdf_array(n, u, v, rho, out)
+
+
+cdef double normal_copula_logsf(double u, double v, double rho) noexcept nogil:
+    return fastail_normal_copula_logsf(u, v, rho)
+
+
+cdef void normal_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil:
+    fastail_normal_copula_logsf_array(n, u, v, rho, out)
+
+
+cdef double normal_copula_logpdf(double u, double v, double rho) noexcept nogil:
+    return fastail_normal_copula_logpdf(u, v, rho)
+
+
+cdef void normal_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil:
+    fastail_normal_copula_logpdf_array(n, u, v, rho, out)
+
+
+cdef double normal_copula_conditional_cdf(double u, double v, double rho) noexcept nogil:
+    return fastail_normal_copula_conditional_cdf(u, v, rho)
+
+
+cdef void normal_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+) noexcept nogil:
+    fastail_normal_copula_conditional_cdf_array(n, u, v, rho, out)
+
+
+cdef double normal_copula_conditional_ppf(double p, double v, double rho) noexcept nogil:
+    return fastail_normal_copula_conditional_ppf(p, v, rho)
+
+
+cdef void normal_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *rho, double *out
+) noexcept nogil:
+    fastail_normal_copula_conditional_ppf_array(n, p, v, rho, out)
+
+
+cdef double bvt_cdf(double h, double k, double rho, double df) noexcept nogil:
+    return fastail_bvt_cdf(h, k, rho, df)
+
+
+cdef void bvt_cdf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_bvt_cdf_array(n, h, k, rho, df, out)
+
+
+cdef double bvt_logcdf(double h, double k, double rho, double df) noexcept nogil:
+    return fastail_bvt_logcdf(h, k, rho, df)
+
+
+cdef void bvt_logcdf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_bvt_logcdf_array(n, h, k, rho, df, out)
+
+
+cdef double bvt_sf(double h, double k, double rho, double df) noexcept nogil:
+    return fastail_bvt_sf(h, k, rho, df)
+
+
+cdef void bvt_sf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_bvt_sf_array(n, h, k, rho, df, out)
+
+
+cdef double bvt_logsf(double h, double k, double rho, double df) noexcept nogil:
+    return fastail_bvt_logsf(h, k, rho, df)
+
+
+cdef void bvt_logsf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_bvt_logsf_array(n, h, k, rho, df, out)
+
+
+cdef double student_t_copula_cdf(double u, double v, double rho, double df) noexcept nogil:
+    return fastail_student_t_copula_cdf(u, v, rho, df)
+
+
+cdef void student_t_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_student_t_copula_cdf_array(n, u, v, rho, df, out)
+
+
+cdef double student_t_copula_sf(double u, double v, double rho, double df) noexcept nogil:
+    return fastail_student_t_copula_sf(u, v, rho, df)
+
+
+cdef void student_t_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_student_t_copula_sf_array(n, u, v, rho, df, out)
+
+
+cdef double student_t_copula_pdf(double u, double v, double rho, double df) noexcept nogil:
+    return fastail_student_t_copula_pdf(u, v, rho, df)
+
+
+cdef void student_t_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_student_t_copula_pdf_array(n, u, v, rho, df, out)
+
+
+cdef double student_t_copula_logcdf(double u, double v, double rho, double df) noexcept nogil:
+    return fastail_student_t_copula_logcdf(u, v, rho, df)
+
+
+cdef void student_t_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_student_t_copula_logcdf_array(n, u, v, rho, df, out)
+
+
+cdef double student_t_copula_logsf(double u, double v, double rho, double df) noexcept nogil:
+    return fastail_student_t_copula_logsf(u, v, rho, df)
+
+
+cdef void student_t_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_student_t_copula_logsf_array(n, u, v, rho, df, out)
+
+
+cdef double student_t_copula_logpdf(double u, double v, double rho, double df) noexcept nogil:
+    return fastail_student_t_copula_logpdf(u, v, rho, df)
+
+
+cdef void student_t_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_student_t_copula_logpdf_array(n, u, v, rho, df, out)
+
+
+cdef double student_t_copula_conditional_cdf(
+    double u, double v, double rho, double df
+) noexcept nogil:
+    return fastail_student_t_copula_conditional_cdf(u, v, rho, df)
+
+
+cdef void student_t_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_student_t_copula_conditional_cdf_array(n, u, v, rho, df, out)
+
+
+cdef double student_t_copula_conditional_ppf(
+    double p, double v, double rho, double df
+) noexcept nogil:
+    return fastail_student_t_copula_conditional_ppf(p, v, rho, df)
+
+
+cdef void student_t_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *rho, const double *df, double *out
+) noexcept nogil:
+    fastail_student_t_copula_conditional_ppf_array(n, p, v, rho, df, out)
 
 
 cdef double implied_correlation(double value, double t) noexcept nogil:

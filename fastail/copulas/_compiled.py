@@ -13,7 +13,6 @@ from fastail._conventions import Kernel
 from fastail._numerics import Floats, Indices
 from fastail._parameters import rounding_matters
 
-from ._families import UFUNCS
 from ._family import Family, diagonals, frechet_indices
 from ._kernels import Kernels
 from ._point import Point
@@ -65,23 +64,15 @@ class Compiled(Direct):
         return [getattr(self, name) for name in self.parameters]
 
     def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
-        if self._is_scalar:
-            return UFUNCS[self._name, operation, log](*u, *v, *self._doubles())
         return self._kernels.at_points(operation, u, v, self._doubles(), log)
-
-    @property
-    def _is_scalar(self) -> bool:
-        return self._name in ("normal", "student_t") and not hasattr(_core, "student_t_copula")
 
     def _conditional_ppf(self, w: Point, v: Point) -> Point:
         return Point.from_logs(*self._evaluate("quantile", w, v, True))
 
     def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
-        return None if self._is_scalar else self._kernels.on_doubles(method, log, flip_u, flip_v)
+        return self._kernels.on_doubles(method, log, flip_u, flip_v)
 
     def _tail_kernel(self, upper: bool, log: bool) -> Any:
-        if self._is_scalar:
-            return None
         return {form: _TailKernel(self, upper, log, form) for form in ("t", "q", "log_q")}
 
     def _event_odds(self, threshold: Point) -> EventOdds:

@@ -6,12 +6,10 @@ import numpy as np
 
 from fastail import _core
 from fastail._conventions import CORRELATION, Domain, Numbers
-from fastail._numerics import Floats, Indices
 
-from ._compiled import Compiled, choose, diagonals, frechet_indices
+from ._compiled import Compiled, diagonals, frechet_indices
 from ._point import Point
 from ._protocol import EventOdds, PathLimits
-from .normal import Normal
 
 __all__ = ["StudentT"]
 
@@ -38,41 +36,19 @@ class StudentT(Compiled, name="student_t"):
     rho: Any
     df: Any
     _radially_symmetric = True
-    _cost = 5000
+    _cost = 200
 
     def __init__(
         self, rho: Numbers, df: Numbers, *, errors: Literal["raise", "nan"] = "raise"
     ) -> None:
         self._set_parameters(rho, df, errors=errors)
 
-    def _evaluate(self, operation: str, u: Point, v: Point, log: bool) -> Any:
-        normal = self.df == np.inf
-        if not np.any(normal):
-            return super()._evaluate(operation, u, v, log)
-        finite = self._with_values((self.rho, np.where(normal, np.nan, self.df)))
-        limit = Normal(self.rho)._evaluate(operation, u, v, log)
-        return choose(normal, limit, finite._evaluate(operation, u, v, log))
-
     def _event_odds(self, threshold: Point) -> EventOdds:
         """In double-double, since the n-th power of a p(v) that levels off magnifies its error."""
-        from ._student import student_constants, student_event_logit
-
-        general = super()._event_odds(threshold)
-        p, r, rho, df = np.broadcast_arrays(threshold.q, threshold.p, self.rho, self.df)
-        smaller, sign = np.minimum(p, r), np.where(p < r, 1, -1)
-        with np.errstate(all="ignore"):
-            h, low, *norm = student_constants(smaller, _core.vector_log(smaller), rho, df)
-        constants = [sign * h, sign * low, *norm, rho, df]
-
-        def logit(x: Floats, index: Indices) -> Floats:
-            tail = _core.normal_cdf(-np.abs(x)), _core.normal_logcdf(-np.abs(x))
-            with np.errstate(all="ignore"):
-                odds = student_event_logit(x, *tail, *[c[index] for c in constants], order="C")
-            if (left := np.isnan(odds)).any():
-                odds[left] = general.logit(*(y[left] for y in np.broadcast_arrays(x, index)))
-            return odds
-
-        return general._replace(logit=logit)
+        arguments = threshold.q, threshold.p, self.rho, self.df
+        constants = _core.student_event_constants(*arguments)
+        odds = self._fused_odds(_core.student_event_logit, *arguments, *constants)
+        return odds._replace(expense=8)
 
     def _path_limits(self, upper: bool) -> PathLimits | None:
         """The tail's function b(w, 1/w) peaks at w = 1, whatever happens at finite levels."""
@@ -82,10 +58,9 @@ class StudentT(Compiled, name="student_t"):
         return diagonals(u, self.rho == -1, self.rho == 1)
 
     def _tail_indices(self, upper_u: bool, upper_v: bool) -> tuple[Any, Any]:
-        from scipy.special import stdtr
-
         rho = np.asarray(self.rho if upper_u == upper_v else -self.rho)
-        lam = 2 * stdtr(self.df + 1, -np.sqrt((self.df + 1) * (1 - rho) / (1 + rho)))
+        limit = np.sqrt((self.df + 1) * (1 - rho) / (1 + rho))
+        lam = 2 * _core.bvt_sf(limit, -np.inf, 0.0, self.df + 1)
         kappa = np.where(self.df == np.inf, 2 / (1 + rho), 1)
         return frechet_indices(rho == 1, rho == -1, lam, kappa)
 

@@ -231,6 +231,126 @@ void fastail_gumbel_copula_conditional_ppf_array(
     size_t n, const double *p, const double *v, const double *theta, double *out
 );
 
+/* P(U <= u, V <= v) under the normal copula, for -1 <= rho <= 1. */
+double fastail_normal_copula_cdf(double u, double v, double rho);
+void fastail_normal_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+);
+
+/* P(U > u, V > v) under the normal copula. */
+double fastail_normal_copula_sf(double u, double v, double rho);
+void fastail_normal_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+);
+
+/* The density of the normal copula. */
+double fastail_normal_copula_pdf(double u, double v, double rho);
+void fastail_normal_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+);
+
+/* The logarithm of normal_copula_cdf. */
+double fastail_normal_copula_logcdf(double u, double v, double rho);
+void fastail_normal_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+);
+
+/* The logarithm of normal_copula_sf. */
+double fastail_normal_copula_logsf(double u, double v, double rho);
+void fastail_normal_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+);
+
+/* The logarithm of normal_copula_pdf. */
+double fastail_normal_copula_logpdf(double u, double v, double rho);
+void fastail_normal_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+);
+
+/* P(U <= u | V = v) under the normal copula. */
+double fastail_normal_copula_conditional_cdf(double u, double v, double rho);
+void fastail_normal_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, double *out
+);
+
+/* The least u at which normal_copula_conditional_cdf reaches p. */
+double fastail_normal_copula_conditional_ppf(double p, double v, double rho);
+void fastail_normal_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *rho, double *out
+);
+
+/* P(X <= h, Y <= k) for the standard bivariate t, with any df >= 1e-100. */
+double fastail_bvt_cdf(double h, double k, double rho, double df);
+void fastail_bvt_cdf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+);
+
+/* Logarithm of bvt_cdf. */
+double fastail_bvt_logcdf(double h, double k, double rho, double df);
+void fastail_bvt_logcdf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+);
+
+/* P(X > h, Y > k) for the standard bivariate t. */
+double fastail_bvt_sf(double h, double k, double rho, double df);
+void fastail_bvt_sf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+);
+
+/* Logarithm of bvt_sf. */
+double fastail_bvt_logsf(double h, double k, double rho, double df);
+void fastail_bvt_logsf_array(
+    size_t n, const double *h, const double *k, const double *rho, const double *df, double *out
+);
+
+/* P(U <= u, V <= v) under Student's t copula, for df >= 1e-12. */
+double fastail_student_t_copula_cdf(double u, double v, double rho, double df);
+void fastail_student_t_copula_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+);
+
+/* P(U > u, V > v) under Student's t copula. */
+double fastail_student_t_copula_sf(double u, double v, double rho, double df);
+void fastail_student_t_copula_sf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+);
+
+/* The density of Student's t copula. */
+double fastail_student_t_copula_pdf(double u, double v, double rho, double df);
+void fastail_student_t_copula_pdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+);
+
+/* The logarithm of student_t_copula_cdf. */
+double fastail_student_t_copula_logcdf(double u, double v, double rho, double df);
+void fastail_student_t_copula_logcdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+);
+
+/* The logarithm of student_t_copula_sf. */
+double fastail_student_t_copula_logsf(double u, double v, double rho, double df);
+void fastail_student_t_copula_logsf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+);
+
+/* The logarithm of student_t_copula_pdf. */
+double fastail_student_t_copula_logpdf(double u, double v, double rho, double df);
+void fastail_student_t_copula_logpdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+);
+
+/* P(U <= u | V = v) under Student's t copula. */
+double fastail_student_t_copula_conditional_cdf(double u, double v, double rho, double df);
+void fastail_student_t_copula_conditional_cdf_array(
+    size_t n, const double *u, const double *v, const double *rho, const double *df, double *out
+);
+
+/* The least u at which student_t_copula_conditional_cdf reaches p. */
+double fastail_student_t_copula_conditional_ppf(double p, double v, double rho, double df);
+void fastail_student_t_copula_conditional_ppf_array(
+    size_t n, const double *p, const double *v, const double *rho, const double *df, double *out
+);
+
 /* The rho with tail_dependence(rho, t) = value; NaN if none. */
 double fastail_implied_correlation(double value, double t);
 void fastail_implied_correlation_array(size_t n, const double *value, const double *t, double *out);

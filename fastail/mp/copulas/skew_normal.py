@@ -4,16 +4,14 @@ import functools
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import mpmath
-from mpmath import inf, mp, mpf, sqrt
-
 from .. import bvn, normal, skew
+from ..context import mp, mpf
 from .model import Model, Point, Sides
 
 
 def _one_event(limit: mpf, end: mpf, rho: mpf, theta: mpf) -> mpf:
     """P(X > limit, (X + Y)/2 < end)."""
-    along, across = sqrt((1 + rho) / 2), sqrt((1 - rho) / 2)
+    along, across = mp.sqrt((1 + rho) / 2), mp.sqrt((1 - rho) / 2)
     tilt, slope = 2 * theta * along, along / across
 
     def density(s: mpf) -> mpf:
@@ -21,7 +19,7 @@ def _one_event(limit: mpf, end: mpf, rho: mpf, theta: mpf) -> mpf:
 
     peak = max(limit, 0) / across * slope / (1 + slope**2 + min(tilt, 0) ** 2)
     cliffs = [(mpf(0), tilt), (limit / along, slope)]
-    return skew.concave_integral(density, -inf, end / along, peak, cliffs)
+    return skew.concave_integral(density, -mp.inf, end / along, peak, cliffs)
 
 
 @functools.lru_cache(maxsize=32)
@@ -35,7 +33,7 @@ class SkewNormal(Model):
     @contextmanager
     def _scores(self, u: Point, v: Point) -> Iterator[tuple[mpf, mpf, mpf]]:
         """The two quantiles and the margins' shape, at the precision that the joint law needs."""
-        size = sqrt(1 - min(mpmath.log(min(point) or 1) for point in (u, v)))
+        size = mp.sqrt(1 - min(mp.log(min(point) or 1) for point in (u, v)))
         with mp.extraprec(skew.joint_guard(size, size, *self.parameters) - 15):
             shape = skew.marginal_shape(*self.parameters)
             yield _quantile(u, shape, mp.prec), _quantile(v, shape, mp.prec), shape
@@ -67,11 +65,11 @@ class SkewNormal(Model):
         with self._scores(u, v) as (x, y, shape):
             if v.on_edge:
                 return normal.cdf(x), normal.sf(x)
-            width = sqrt((1 - rho) * (1 + rho))
+            width = mp.sqrt((1 - rho) * (1 + rho))
             h, k, pull = (
                 (x - rho * y) / width,
                 shape * y,
-                theta * width / mpmath.hypot(1, theta * width),
+                theta * width / mp.hypot(1, theta * width),
             )
             return bvn.cdf(h, k, -pull) / normal.cdf(k), bvn.cdf(-h, k, pull) / normal.cdf(k)
 
@@ -81,12 +79,12 @@ class SkewNormal(Model):
         for far, other in ((u, v), (v, u)):
             if far.on_edge and not self._drift(far):
                 tilt = normal.cdf(shape * skew.quantile(*other, shape))
-                return 1 / (2 * tilt) if tilt else inf
+                return 1 / (2 * tilt) if tilt else mp.inf
         if not (u.on_edge and v.on_edge):
             return mpf(0)
         # In a corner the density is unbounded if the tail order is below 2.
-        mixed = (1 / mpmath.hypot(1, shape) + rho) ** 2 < (1 - rho) * (1 + rho)
-        return inf if (self._drift(u) > 0 if u == v else mixed) else mpf(0)
+        mixed = (1 / mp.hypot(1, shape) + rho) ** 2 < (1 - rho) * (1 + rho)
+        return mp.inf if (self._drift(u) > 0 if u == v else mixed) else mpf(0)
 
     def pdf(self, u: Point, v: Point) -> mpf:
         if u.on_edge or v.on_edge:
