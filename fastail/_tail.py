@@ -5,7 +5,16 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._conventions import CORRELATION, REAL, LevelFunction, Numbers, Result, Split, to_double
+from ._conventions import (
+    CORRELATION,
+    REAL,
+    Errors,
+    LevelFunction,
+    Numbers,
+    Result,
+    Split,
+    to_double,
+)
 from ._tail_kernel import SUFFIXES, TailKernel
 
 
@@ -53,7 +62,7 @@ def tail_dependence(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """Tail dependence of the normal copula at a finite level: P(V > t | U > t).
@@ -89,6 +98,11 @@ def tail_dependence(
     PrecisionWarning
         If a float `t` is exactly 1, which is usually 1 - q after rounding.
 
+    References
+    ----------
+    Kondo, Saito and Taniguchi, "Asymptotic tail dependence of the normal copula", Journal of
+    Math-for-Industry 4A (2012), 73–78.
+
     Examples
     --------
     >>> fastail.tail_dependence(0.5, [0.8, 0.9, 0.99])
@@ -109,7 +123,7 @@ def implied_correlation(
     s: Numbers = None,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """The correlation of the normal copula whose tail dependence at a level is `value`.

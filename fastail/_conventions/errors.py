@@ -13,9 +13,9 @@ _LONGEST_VALUE = 80
 
 
 class DomainError(ValueError):
-    """An argument lies outside the domain of the function.
+    """An argument lies outside the domain of the function. The parameters are attributes too.
 
-    Attributes
+    Parameters
     ----------
     argument : str
         The argument's name.
@@ -54,7 +54,15 @@ class DomainError(ValueError):
 
 
 class PrecisionWarning(UserWarning):
-    """An input has probably lost its digits before it reached fastail."""
+    """An input has probably lost its digits before it reached fastail.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=fastail.PrecisionWarning):
+    ...     fastail.tail_dependence(0.5, 1 - 1e-20)
+    0.0
+    """
 
     __module__ = "fastail"
 

@@ -24,7 +24,18 @@ _CONFIDENCE = Domain(0, 1, "()")
 
 
 class Estimate(NamedTuple):
-    """An estimate of tail dependence, with the ends of its confidence interval."""
+    """An estimate of tail dependence, with the ends of its confidence interval.
+
+    Attributes
+    ----------
+    value, low, high
+        The estimate, and the two ends.
+
+    Examples
+    --------
+    >>> fastail.aggregation.empirical_tail_dependence(range(8), range(8), 0.75).value
+    1.0
+    """
 
     value: Result
     low: Result
@@ -88,6 +99,7 @@ def empirical_tail_dependence(
     t, q : array_like
         Exactly one of the quantile level and the tail's own probability.
     tail : {"upper", "lower"}
+        Which tail.
     confidence : float
         The coverage of the Clopper-Pearson interval, which assumes independent pairs.
 

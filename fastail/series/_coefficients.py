@@ -14,7 +14,18 @@ _DOUBLE_DIGITS = 17
 
 
 class Coefficients(NamedTuple):
-    """The coefficients of the series of the joint tail, the normal tail and their quotient."""
+    """The coefficients of the series of the joint tail, the normal tail and their quotient.
+
+    Attributes
+    ----------
+    a, b, c
+        The three series, in that order, each along its last axis.
+
+    Examples
+    --------
+    >>> fastail.series.coefficients(0.5, 3).b
+    array([ 1., -1.,  3.])
+    """
 
     a: Any
     b: Any
@@ -43,6 +54,11 @@ def coefficients(rho: Numbers, n: int, *, dps: int | None = None) -> Coefficient
         The named tuple ``(a, b, c)``. For a Fraction, lists of Fractions. Otherwise float64 arrays
         of shape ``rho.shape + (n,)``; if a coefficient is too large for a double, as b is from
         n = 152 on, they are object arrays of mpf with a double's digits.
+
+    References
+    ----------
+    Kondo, Saito and Taniguchi, "Asymptotic tail dependence of the normal copula", Journal of
+    Math-for-Industry 4A (2012), 73–78.
 
     Examples
     --------

@@ -4,12 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._conventions import Numbers, Result
+from .._conventions import Errors, Numbers, Result
 from ._functions import BOUNDS, JOINT_SF, LEADING, NORMAL_SF, TAIL_DEPENDENCE
 
 
 class Bounds(NamedTuple):
-    """An interval that contains the tail dependence, or its logarithm."""
+    """An interval that contains the tail dependence, or its logarithm.
+
+    Attributes
+    ----------
+    lower, upper
+        Its ends.
+
+    Examples
+    --------
+    >>> fastail.series.bounds(0.999, s=0.5).upper
+    1.0
+    """
 
     lower: Result
     upper: Result
@@ -26,7 +37,7 @@ def tail_dependence(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """A partial sum of the series of the normal copula's tail dependence.
@@ -50,6 +61,11 @@ def tail_dependence(
     float, ndarray or the kind of container given
         The sum. Past the least term it grows and may be negative; its logarithm is then NaN.
 
+    References
+    ----------
+    Kondo, Saito and Taniguchi, "Asymptotic tail dependence of the normal copula", Journal of
+    Math-for-Industry 4A (2012), 73–78.
+
     Examples
     --------
     >>> fastail.series.tail_dependence(0.5, s=10, terms=[1, 2, 3])
@@ -70,7 +86,7 @@ def bounds(
     terms: Numbers = None,
     log: bool = False,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> Bounds:
     """A bracket of the normal copula's tail dependence that holds with rounding included.
@@ -97,6 +113,11 @@ def bounds(
     Bounds
         The named tuple ``(lower, upper)``.
 
+    References
+    ----------
+    Kondo, Saito and Taniguchi, "Asymptotic tail dependence of the normal copula", Journal of
+    Math-for-Industry 4A (2012), 73–78.
+
     Examples
     --------
     >>> fastail.series.bounds(0.5, s=10, terms=3)
@@ -117,7 +138,7 @@ def leading(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """The power law that the normal copula's tail dependence approaches as q → 0.
@@ -133,6 +154,11 @@ def leading(
     -------
     float, ndarray or the kind of container given
         The value of the law.
+
+    References
+    ----------
+    Kondo, Saito and Taniguchi, "Asymptotic tail dependence of the normal copula", Journal of
+    Math-for-Industry 4A (2012), 73–78.
 
     Examples
     --------
@@ -151,7 +177,7 @@ def joint_sf(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """A partial sum of the series of P(X > s, Y > s). Successive sums lie on either side of it.
@@ -167,6 +193,11 @@ def joint_sf(
     -------
     float, ndarray or the kind of container given
         The sum.
+
+    References
+    ----------
+    Kondo, Saito and Taniguchi, "Asymptotic tail dependence of the normal copula", Journal of
+    Math-for-Industry 4A (2012), 73–78.
 
     Examples
     --------
@@ -184,7 +215,7 @@ def normal_sf(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """A partial sum of the series of P(X > s). Successive sums lie on either side of it.
@@ -200,6 +231,11 @@ def normal_sf(
     -------
     float, ndarray or the kind of container given
         The sum.
+
+    References
+    ----------
+    Kondo, Saito and Taniguchi, "Asymptotic tail dependence of the normal copula", Journal of
+    Math-for-Industry 4A (2012), 73–78.
 
     Examples
     --------

@@ -5,7 +5,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from .._conventions import REAL, Domain, Function, LevelFunction, Numbers, Result, check_tail
+from .._conventions import (
+    REAL,
+    Domain,
+    Errors,
+    Function,
+    LevelFunction,
+    Numbers,
+    Result,
+    Tail,
+    check_tail,
+)
 from ._bivariate import PAIR, SKEWNESS, for_tail
 from ._univariate import Quantile
 
@@ -14,7 +24,19 @@ _OPEN_PAIR = {"rho": Domain(-1, 1, "()"), "theta": SKEWNESS}
 
 
 class Bounds(NamedTuple):
-    """A lower and an upper bound."""
+    """A lower and an upper bound.
+
+    Attributes
+    ----------
+    lower, upper
+        The bounds on the cdf, or on its logarithm.
+
+    Examples
+    --------
+    >>> bounds = fastail.skew.cdf_bounds(-6, 2)
+    >>> bounds.lower < fastail.skew.cdf(-6, 2) < bounds.upper
+    True
+    """
 
     lower: Any
     upper: Any
@@ -135,7 +157,7 @@ def cdf_bounds(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Bounds:
     """Elementary bounds on `cdf` for x < 0, which close in as x falls.
@@ -151,6 +173,16 @@ def cdf_bounds(
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     log, dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    Bounds
+        The named tuple ``(lower, upper)``.
+
+    References
+    ----------
+    Fung and Seneta, "Tail dependence convergence rate for the bivariate skew normal under the
+    equal-skewness condition", preprint.
 
     Examples
     --------
@@ -168,7 +200,7 @@ def asymptotic_ppf(
     log_p: Numbers = None,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """The asymptotic form of `ppf` as p → 0: Fung and Seneta's Theorem 1, and (20) for shape 0.
@@ -183,6 +215,16 @@ def asymptotic_ppf(
         The skewness parameter.
     dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The approximate quantile.
+
+    References
+    ----------
+    Fung and Seneta, "Tail dependence convergence rate for the bivariate skew normal under the
+    equal-skewness condition", preprint.
 
     Examples
     --------
@@ -199,11 +241,11 @@ def leading(
     *,
     q: Numbers = None,
     log_q: Numbers = None,
-    tail: str = "upper",
+    tail: Tail = "upper",
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """The leading term of `tail_dependence` as q → 0: Fung and Seneta's Theorem 2.
@@ -225,6 +267,16 @@ def leading(
     log, dps, workers, errors, out
         As in `fastail.bvn_cdf`.
 
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The term.
+
+    References
+    ----------
+    Fung and Seneta, "Tail dependence convergence rate for the bivariate skew normal under the
+    equal-skewness condition", preprint.
+
     Examples
     --------
     >>> print(f"{fastail.skew.leading(0, 1, q=1e-10):.3g}")
@@ -237,11 +289,11 @@ def leading(
 def tail_order(
     rho: Numbers,
     theta: Numbers,
-    tail: str = "upper",
+    tail: Tail = "upper",
     *,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """The κ for which both variables are in a tail of probability q with probability about q^κ.
@@ -258,6 +310,16 @@ def tail_order(
         The upper tail with θ is the lower tail with −θ.
     dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        κ, which is at least 1.
+
+    References
+    ----------
+    Fung and Seneta, "Tail dependence convergence rate for the bivariate skew normal under the
+    equal-skewness condition", preprint.
 
     Examples
     --------

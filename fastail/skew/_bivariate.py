@@ -10,10 +10,12 @@ from .._conventions import (
     CORRELATION,
     REAL,
     Domain,
+    Errors,
     Function,
     LevelFunction,
     Numbers,
     Result,
+    Tail,
     check_tail,
 )
 
@@ -58,7 +60,7 @@ def marginal_shape(
     *,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """The shape of both margins, θ(1 + ρ) / √(1 + θ²(1 − ρ²)).
@@ -71,6 +73,16 @@ def marginal_shape(
         The skewness of both variables, at most 1e100 in size.
     dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The shape.
+
+    References
+    ----------
+    Fung and Seneta, "Tail dependence convergence rate for the bivariate skew normal under the
+    equal-skewness condition", preprint.
 
     Examples
     --------
@@ -89,7 +101,7 @@ def joint_cdf(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """P(X ≤ x, Y ≤ y) under the density 2 φ₂(x, y; ρ) Φ(θ(x + y)).
@@ -107,6 +119,16 @@ def joint_cdf(
     log, dps, workers, errors, out
         As in `fastail.bvn_cdf`.
 
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The probability.
+
+    References
+    ----------
+    Fung and Seneta, "Tail dependence convergence rate for the bivariate skew normal under the
+    equal-skewness condition", preprint.
+
     Examples
     --------
     >>> fastail.skew.joint_cdf(-8, -8, 0.5, 0)
@@ -122,11 +144,11 @@ def tail_dependence(
     *,
     q: Numbers = None,
     log_q: Numbers = None,
-    tail: str = "upper",
+    tail: Tail = "upper",
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """The probability that one variable is in its tail, given that the other is.
@@ -144,6 +166,16 @@ def tail_dependence(
         The upper tail with θ is the lower tail with −θ.
     log, dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The probability.
+
+    References
+    ----------
+    Fung and Seneta, "Tail dependence convergence rate for the bivariate skew normal under the
+    equal-skewness condition", preprint.
 
     Examples
     --------

@@ -8,6 +8,7 @@ from .._conventions import (
     LOG_PROBABILITY,
     PROBABILITY,
     REAL,
+    Errors,
     Forms,
     Function,
     Numbers,
@@ -67,7 +68,7 @@ def pdf(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """The density of the skew normal, 2 φ(x) Φ(shape · x).
@@ -80,6 +81,11 @@ def pdf(
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     log, dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The density.
 
     Examples
     --------
@@ -96,7 +102,7 @@ def cdf(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """P(X ≤ x) for the skew normal, with relative accuracy in both tails.
@@ -109,6 +115,11 @@ def cdf(
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     log, dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The probability.
 
     Examples
     --------
@@ -125,7 +136,7 @@ def sf(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """P(X > x) for the skew normal, with relative accuracy in both tails.
@@ -138,6 +149,11 @@ def sf(
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     log, dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The probability.
 
     Examples
     --------
@@ -154,7 +170,7 @@ def ppf(
     log_p: Numbers = None,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """The x with P(X ≤ x) = p for the skew normal.
@@ -167,6 +183,11 @@ def ppf(
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The quantile.
 
     Examples
     --------
@@ -185,7 +206,7 @@ def isf(
     log_p: Numbers = None,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: Any = None,
 ) -> Result:
     """The x with P(X > x) = p for the skew normal.
@@ -198,6 +219,11 @@ def isf(
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     dps, workers, errors, out
         As in `fastail.bvn_cdf`.
+
+    Returns
+    -------
+    float, ndarray or the kind of container given
+        The quantile.
 
     Examples
     --------

@@ -8,6 +8,7 @@ from fractions import Fraction
 import mpmath
 import numpy as np
 import pytest
+from helpers import approx
 
 import fastail
 from fastail._conventions import (
@@ -50,7 +51,7 @@ def test_scalars_give_floats(power):
         result = power(x, 2)
         assert type(result) is float
         assert result == 0.0625
-    assert power(0.25, 2, log=True) == pytest.approx(math.log(0.0625), rel=1e-15)
+    assert power(0.25, 2, log=True) == approx(math.log(0.0625), rel=1e-15)
     assert power(0, 2, log=True) == -math.inf
 
 
@@ -118,15 +119,15 @@ def test_interpolation_spares_mpmath_only_where_it_is_right():
         return mpmath.exp(x) if x < 1000 else mpmath.mpf(x > 2000)
 
     f = Function({"x": REAL}, lambda x: np.where(x < 1000, np.exp(x), x > 2000), precise=precise)
-    assert f("700.1") == pytest.approx(float(Decimal("700.1").exp()), rel=4e-16)
-    assert f("700.1") != pytest.approx(math.exp(700.1), rel=1e-14)
+    assert f("700.1") == approx(float(Decimal("700.1").exp()), rel=4e-16)
+    assert f("700.1") != approx(math.exp(700.1), rel=1e-14)
     assert not calls
     assert f(["2000.00000000000000000001", "1999.99999999999999999999"]).tolist() == [1, 0]
 
 
 def test_without_a_fallback_the_limit_is_stated():
     f = Function({"x": PROBABILITY}, np.log)
-    assert f("0.1") == pytest.approx(-math.log(10), rel=1e-15)
+    assert f("0.1") == approx(-math.log(10), rel=1e-15)
     with pytest.raises(ValueError, match="cannot resolve x = 1E-400"):
         f("1e-400")
     with pytest.raises(ValueError, match="dps= is not available"):
@@ -149,8 +150,8 @@ def test_without_a_fallback_the_limit_is_stated():
 )
 def test_levels_in_all_forms(level, expected):
     forms = LevelFunction({}, lambda *x: x, precise=lambda x: (x.q, x.p, x.log_q), outputs=3)
-    assert forms(**level) == pytest.approx(expected, rel=1e-15, abs=0)
-    assert [float(x) for x in forms(**level, dps=20)] == pytest.approx(expected, rel=1e-15, abs=0)
+    assert forms(**level) == approx(expected, rel=1e-15)
+    assert [float(x) for x in forms(**level, dps=20)] == approx(expected, rel=1e-15)
 
 
 def test_domains_compare_exactly():

@@ -5,7 +5,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from helpers import read_cases
+from helpers import approx, read_cases
 
 import fastail
 from fastail import series
@@ -49,7 +49,7 @@ def test_where_the_quotient_series_is_no_bracket():
 
 def test_one_term_is_the_quotient_of_the_first_two_sums():
     joint, single = series.joint_sf(0.5, 10, [2, 1]), series.normal_sf(10, [1, 2])
-    assert series.bounds(0.5, s=10, terms=1) == pytest.approx(tuple(joint / single), 1e-13, 0)
+    assert series.bounds(0.5, s=10, terms=1) == approx(tuple(joint / single), 1e-13)
 
 
 def test_tight_far_out():

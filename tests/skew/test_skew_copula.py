@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import log_error, read_cases, relative_error
+from helpers import approx, log_error, read_cases, relative_error
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, stats
@@ -34,7 +34,7 @@ def test_matches_mpmath(name):
 @pytest.mark.parametrize("name", [*METHODS, "rotated_cdf"])
 def test_dps(name):
     function = method(SkewNormal("0.4", -1.5), name)
-    assert function(0.2, 0.35) == pytest.approx(float(function(0.2, 0.35, dps=15)), 1e-14)
+    assert function(0.2, 0.35) == approx(float(function(0.2, 0.35, dps=15)), 1e-14)
 
 
 @pytest.mark.parametrize("parameters", [(0, 1), (0, -1), (0.5, 1), (0.5, 0.3), (-0.4, 2)])
@@ -46,14 +46,14 @@ def test_edges_are_limits(parameters):
             continue
         for name in METHODS:
             function = getattr(copula, name)
-            assert function(u, v) == pytest.approx(float(function(u, v, dps=15)), 1e-14)
+            assert function(u, v) == approx(float(function(u, v, dps=15)), 1e-14)
         log_pdf = np.clip(
             [copula._density(near[u], near[v], log=True), copula.pdf(u, v, log=True)], -50, 50
         )
-        assert log_pdf[0] == pytest.approx(log_pdf[1], abs=1e-6)
+        assert log_pdf[0] == approx(log_pdf[1], rel=0, abs=1e-6)
     for v in (0, 1):
         limit = np.exp(copula._conditionals(near[0.3], near[v], log=True)[0])
-        assert copula.conditional_cdf(0.3, v) == pytest.approx(limit)
+        assert copula.conditional_cdf(0.3, v) == approx(limit)
 
 
 @pytest.mark.parametrize(("rho", "theta"), [(0.6, 0), (1, 3), (-1, 3), (0, 0)])
@@ -62,28 +62,26 @@ def test_normal_members(rho, theta):
     copula, normal = SkewNormal(rho, theta), Normal(rho)
     for name in METHODS:
         np.testing.assert_allclose(getattr(copula, name)(u, v), getattr(normal, name)(u, v), 1e-14)
-    assert tuple(copula.tail_indices()) == pytest.approx(tuple(normal.tail_indices()))
-    assert copula.kendall_tau() == pytest.approx(normal.kendall_tau(), abs=1e-15)
-    assert copula.spearman_rho() == pytest.approx(normal.spearman_rho(), abs=1e-15)
+    assert tuple(copula.tail_indices()) == approx(tuple(normal.tail_indices()))
+    assert copula.kendall_tau() == approx(normal.kendall_tau(), rel=0, abs=1e-15)
+    assert copula.spearman_rho() == approx(normal.spearman_rho(), rel=0, abs=1e-15)
 
 
 @given(members, inside, inside)
 def test_quadrants_add_up(copula, u, v):
     below, u, v = copula.cdf(u, v), Point.of(u), Point.of(v)
     assert max(u.p - v.q, 0) - 3e-15 <= below <= min(u.p, v.p)
-    assert below + np.exp(copula._quadrant(u, v, True, False, log=True)) == pytest.approx(
-        v.p, 1e-13
-    )
-    assert below - copula.sf(u.p, v.p) == pytest.approx(u.p - v.q, abs=3e-15)
+    assert below + np.exp(copula._quadrant(u, v, True, False, log=True)) == approx(v.p, 1e-13)
+    assert below - copula.sf(u.p, v.p) == approx(u.p - v.q, rel=0, abs=3e-15)
 
 
 def test_conditionals_and_density_are_derivatives():
     copula = SkewNormal(0.6, 2)
     true = integrate.tanhsinh(lambda v: copula.conditional_cdf(0.2, v), 0, 0.7).integral
-    assert copula.cdf(0.2, 0.7) == pytest.approx(true, 1e-12)
+    assert copula.cdf(0.2, 0.7) == approx(true, 1e-12)
     true = integrate.quad(lambda u: copula.pdf(u, 0.7), 0.2, 0.9)[0]
     between = copula.conditional_sf(0.2, 0.7) - copula.conditional_sf(0.9, 0.7)
-    assert between == pytest.approx(true, 1e-12)
+    assert between == approx(true, 1e-12)
 
 
 @pytest.mark.parametrize("level", [{"q": [1e-200, 0.1, 0.7]}, {"log_q": -2000.0}])
@@ -105,15 +103,15 @@ def test_tail_order_of_every_corner(degrees):
 @pytest.mark.parametrize("parameters", [(0.5, 1), (-0.7, -3), (0.95, 8)])
 def test_rank_correlations_match_quadrature_over_the_square(parameters):
     copula = SkewNormal(*parameters)
-    assert copula.kendall_tau() == pytest.approx(_concordance.kendall_tau(copula), abs=1e-14)
-    assert copula.spearman_rho() == pytest.approx(_concordance.spearman_rho(copula), abs=1e-14)
+    assert copula.kendall_tau() == approx(_concordance.kendall_tau(copula), rel=0, abs=1e-14)
+    assert copula.spearman_rho() == approx(_concordance.spearman_rho(copula), rel=0, abs=1e-14)
 
 
 def test_from_rank_correlations():
     copula = SkewNormal(0.6, 2)
-    assert SkewNormal.from_kendall(copula.kendall_tau(), theta=2).rho == pytest.approx(0.6, 1e-13)
-    assert SkewNormal.from_spearman(copula.spearman_rho(), theta=2).rho == pytest.approx(0.6, 1e-13)
-    assert abs(SkewNormal.from_kendall(copula.kendall_tau(), rho=0.6).theta) == pytest.approx(2)
+    assert SkewNormal.from_kendall(copula.kendall_tau(), theta=2).rho == approx(0.6, 1e-13)
+    assert SkewNormal.from_spearman(copula.spearman_rho(), theta=2).rho == approx(0.6, 1e-13)
+    assert abs(SkewNormal.from_kendall(copula.kendall_tau(), rho=0.6).theta) == approx(2)
 
 
 @pytest.mark.parametrize("parameters", [(0.7, 3), (-0.4, -1)])

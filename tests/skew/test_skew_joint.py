@@ -3,7 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
-from helpers import log_error, read_cases, relative_error
+from helpers import approx, log_error, read_cases, relative_error
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special
@@ -63,8 +63,8 @@ def test_joint_cdf_integrates_the_density(point):
         return np.exp(-form / 2) * special.ndtr(theta * (a + b)) / np.pi / np.sqrt(1 - rho * rho)
 
     true = integrate.dblquad(density, -9, y, -9, x, epsabs=1e-12)[0]
-    assert skew.joint_cdf(*point) == pytest.approx(true, 1e-11)
-    assert float(skew.joint_cdf(*point, dps=12)) == pytest.approx(true, 1e-11)
+    assert skew.joint_cdf(*point) == approx(true, 1e-11)
+    assert float(skew.joint_cdf(*point, dps=12)) == approx(true, 1e-11)
 
 
 def test_many_digits_at_the_origin():
@@ -79,7 +79,7 @@ def test_many_digits_at_the_origin():
 def test_many_digits_of_a_logarithm_next_to_zero():
     true = -1e-60 * (1 - lower(0.9, 1, q=1e-60))
     result = skew.tail_dependence(0.9, 1, 1e-60, log=True, dps=15)
-    assert float(result) == pytest.approx(true, 1e-14, 0)
+    assert float(result) == approx(true, 1e-14)
 
 
 def test_zero_skewness_is_the_normal_copula():
@@ -102,9 +102,9 @@ def test_small_skewness_approaches_it_smoothly():
 def test_forms_of_the_level_agree():
     true = lower(0.3, 2, q=0.125)
     assert lower(0.3, 2, t=0.125) == true == skew.tail_dependence(0.3, -2, 0.875)
-    assert lower(0.3, 2, log_q=np.log(0.125)) == pytest.approx(true, 1e-14, 0)
+    assert lower(0.3, 2, log_q=np.log(0.125)) == approx(true, 1e-14)
     deep = lower(0.3, 2, log_q=-1000 * np.log(10), log=True)
-    assert lower(0.3, 2, q="1e-1000", log=True) == pytest.approx(deep, 1e-15)
+    assert lower(0.3, 2, q="1e-1000", log=True) == approx(deep, 1e-15)
 
 
 @pytest.mark.parametrize("theta", [-50, -0.3, 4])
@@ -125,7 +125,7 @@ def test_joint_identities(x, y, rho, theta):
     joint, shape = skew.joint_cdf(x, y, rho, theta), skew.marginal_shape(rho, theta)
     assert joint == skew.joint_cdf(y, x, rho, theta)
     rest = skew.cdf(x, shape) + skew.cdf(y, shape) - 1
-    assert joint - skew.joint_cdf(-x, -y, rho, -theta) == pytest.approx(rest, abs=3e-15)
+    assert joint - skew.joint_cdf(-x, -y, rho, -theta) == approx(rest, rel=0, abs=3e-15)
 
 
 def test_extreme_joint_arguments():
@@ -145,8 +145,8 @@ def test_extreme_levels():
     assert log_error(np.minimum.accumulate(logs, axis=-1), logs).max() < 1e-14
     assert (logs[..., 0] == 0).all() and (logs[-1] == 0).all()
     assert (logs[:-1, :, -1] == -INF).all()
-    assert lower(-1, 3, q=[0.25, 0.75]) == pytest.approx([0, 2 / 3])
-    assert lower([-1, -1, 1, 0], 3, q=[0.25, 0.8, 0, 0], dps=15).astype(float) == pytest.approx(
+    assert lower(-1, 3, q=[0.25, 0.75]) == approx([0, 2 / 3])
+    assert lower([-1, -1, 1, 0], 3, q=[0.25, 0.8, 0, 0], dps=15).astype(float) == approx(
         [0, 0.75, 1, 0]
     )
 

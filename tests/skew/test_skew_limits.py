@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import log_error, relative_error
+from helpers import approx, log_error, relative_error
 
 import fastail
 from fastail import skew
@@ -54,7 +54,7 @@ def test_asymptotic_quantile_matches_the_theorem():
     normal = -np.sqrt(-2 * np.log(p * np.sqrt(-4 * np.pi * np.log(p))))
     for dps in (None, 20):
         result = skew.asymptotic_ppf(p, [3, -3, 0], dps=dps).astype(float)
-        assert result == pytest.approx([light, heavy, normal], 1e-15)
+        assert result == approx([light, heavy, normal], 1e-15)
         assert skew.asymptotic_ppf(0, 3, dps=dps) == -INF
 
 
@@ -75,7 +75,7 @@ def test_ratio_to_the_leading_term_tends_to_one(rho, theta, tail):
     exact = skew.tail_dependence(rho, theta, **level)
     miss = np.abs(exact - skew.leading(rho, theta, **level))
     assert miss[0] > 10 * miss[1] and miss[2] < 1e-5
-    assert exact[2] / -1e8 + 1 == pytest.approx(skew.tail_order(rho, theta, tail), 1e-6)
+    assert exact[2] / -1e8 + 1 == approx(skew.tail_order(rho, theta, tail), 1e-6)
 
 
 def test_leading_term_matches_equation_21():
@@ -86,8 +86,8 @@ def test_leading_term_matches_equation_21():
     true = u**square * alpha**3 / (np.pi * shape**4 * np.sqrt(square) * (1 + square) ** 2)
     true *= np.sqrt(2 / np.pi) * (2 * np.pi * shape) ** (1 + square) * ((1 + shape**2) / 2) ** 1.5
     true *= (-np.log(u)) ** (square - 0.5)
-    assert skew.leading(rho, theta, u, tail="lower") == pytest.approx(true, 2e-14, 0)
-    assert skew.marginal_shape(rho, theta) == pytest.approx(shape, 1e-15)
+    assert skew.leading(rho, theta, u, tail="lower") == approx(true, 2e-14)
+    assert skew.marginal_shape(rho, theta) == approx(shape, 1e-15)
 
 
 def test_leading_term_without_skewness_is_the_normal_one():

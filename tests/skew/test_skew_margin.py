@@ -3,7 +3,7 @@
 import mpmath
 import numpy as np
 import pytest
-from helpers import log_error, read_cases, relative_error
+from helpers import approx, log_error, read_cases, relative_error
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
@@ -47,15 +47,15 @@ def test_tails_and_quantiles_match_mpmath():
     ],
 )
 def test_inputs_on_which_other_libraries_failed(function, arguments, options, true, dps):
-    assert float(function(*arguments, **options, dps=dps)) == pytest.approx(true, 1e-15, 0)
+    assert float(function(*arguments, **options, dps=dps)) == approx(true, 1e-15)
 
 
 def test_density_matches_scipy_and_survives_underflow():
     x, shape = np.random.default_rng(0).uniform(-4, 4, (2, 500))
     assert relative_error(skew.pdf(x, shape), stats.skewnorm.pdf(x, shape)).max() < 2e-13
     true = special.log_ndtr(-2e7) - 2 + np.log(2 / np.pi) / 2
-    assert skew.pdf(-2, 1e7, log=True) == pytest.approx(true, 1e-15)
-    assert skew.pdf(-11.3, 3.1) == pytest.approx(float(skew.pdf(-11.3, 3.1, dps=20)), 1e-15, 0)
+    assert skew.pdf(-2, 1e7, log=True) == approx(true, 1e-15)
+    assert skew.pdf(-11.3, 3.1) == approx(float(skew.pdf(-11.3, 3.1, dps=20)), 1e-15)
 
 
 def test_shapes_with_closed_forms():
@@ -66,16 +66,14 @@ def test_shapes_with_closed_forms():
     assert relative_error(skew.cdf(x, -1), normal * (2 - normal)).max() < 1e-14
     assert relative_error(skew.cdf(x, INF), special.erf(np.maximum(x, 0) / 2**0.5)).max() < 1e-15
     assert relative_error(skew.cdf(0, EXTREMES), np.arctan2(1, EXTREMES) / np.pi).max() < 1e-15
-    assert skew.ppf(1e-200, INF) == pytest.approx(1e-200 * np.sqrt(np.pi / 2), 1e-15, 0)
+    assert skew.ppf(1e-200, INF) == approx(1e-200 * np.sqrt(np.pi / 2), 1e-15)
     assert skew.ppf(0.5, 0) == 0
 
 
 def test_logarithm_keeps_its_digits_next_to_zero():
-    assert skew.cdf(6, -2, log=True) == pytest.approx(-7.1180791906932412e-43, 1e-15, 0)
-    assert skew.ppf(log_p=-7.1180791906932412e-43, shape=-2) == pytest.approx(6, 1e-15)
-    assert float(skew.cdf(6, -2, log=True, dps=20)) == pytest.approx(
-        -7.118079190693241e-43, 1e-15, 0
-    )
+    assert skew.cdf(6, -2, log=True) == approx(-7.1180791906932412e-43, 1e-15)
+    assert skew.ppf(log_p=-7.1180791906932412e-43, shape=-2) == approx(6, 1e-15)
+    assert float(skew.cdf(6, -2, log=True, dps=20)) == approx(-7.118079190693241e-43, 1e-15, 0)
 
 
 @pytest.mark.parametrize(("x", "shape"), [(0.5, 3), (0.5, -3), (2, 1), (2, -1), (0, 7), (1, 0)])
@@ -117,14 +115,14 @@ def test_ends_of_the_support():
 
 @given(st.floats(-8, 8), shapes)
 def test_identities(x, shape):
-    assert skew.cdf(x, shape) + skew.sf(x, shape) == pytest.approx(1, abs=1e-15)
-    assert skew.cdf(x, shape) + skew.cdf(x, -shape) == pytest.approx(2 * special.ndtr(x), 3e-14, 0)
+    assert skew.cdf(x, shape) + skew.sf(x, shape) == approx(1, rel=0, abs=1e-15)
+    assert skew.cdf(x, shape) + skew.cdf(x, -shape) == approx(2 * special.ndtr(x), 3e-14)
 
 
 @given(st.floats(1e-6, 1 - 1e-6), shapes)
 def test_round_trip(p, shape):
-    assert skew.cdf(skew.ppf(p, shape), shape) == pytest.approx(p, 3e-14, 0)
-    assert skew.sf(skew.isf(p, shape), shape) == pytest.approx(p, 3e-14, 0)
+    assert skew.cdf(skew.ppf(p, shape), shape) == approx(p, 3e-14)
+    assert skew.sf(skew.isf(p, shape), shape) == approx(p, 3e-14)
 
 
 def test_many_digits():
@@ -139,7 +137,7 @@ def test_many_digits():
 
 def test_level_beyond_doubles():
     true = special.ndtri_exp(-200 * np.log(10))
-    assert skew.ppf("1e-400", 1) == pytest.approx(true, 1e-14)
+    assert skew.ppf("1e-400", 1) == approx(true, 1e-14)
 
 
 def test_bad_input():
