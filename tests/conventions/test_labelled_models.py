@@ -57,7 +57,7 @@ def test_a_copula_agrees_with_the_function():
     result = Normal(rho).tail_dependence(t)
     assert result.round(3).to_dict() == {"a": 0.133, "b": 0.441}
     pd.testing.assert_series_equal(result, fastail.tail_dependence(rho, t))
-    pd.testing.assert_series_equal(Normal(rho).tail_dependence(dd.from_pandas(t)).compute(), result)
+    assert Normal(rho).tail_dependence(dd.from_pandas(t)).compute().to_dict() == result.to_dict()
 
 
 def test_a_matrix_is_four_copulas():

@@ -5,7 +5,6 @@ import pickle
 from decimal import Decimal
 from fractions import Fraction
 
-import mpmath
 import numpy as np
 import pytest
 from helpers import approx
@@ -25,6 +24,7 @@ from fastail._conventions import (
 )
 from fastail._conventions._loops import within
 from fastail._conventions.chunks import Chunks
+from fastail.mp import mp
 
 ARGUMENTS = {"x": PROBABILITY, "a": POSITIVE}
 
@@ -43,7 +43,7 @@ def flat_power(x, a, out):
 
 @pytest.fixture(params=[np.power, guarded_power, flat(flat_power)], ids=["ufunc", "numpy", "flat"])
 def power(request):
-    return Function(ARGUMENTS, request.param, precise=mpmath.power, cost=4e4)
+    return Function(ARGUMENTS, request.param, precise=mp.power, cost=4e4)
 
 
 def test_scalars_give_floats(power):
@@ -116,7 +116,7 @@ def test_interpolation_spares_mpmath_only_where_it_is_right():
 
     def precise(x):
         calls.append(x)
-        return mpmath.exp(x) if x < 1000 else mpmath.mpf(x > 2000)
+        return mp.exp(x) if x < 1000 else mp.mpf(x > 2000)
 
     f = Function({"x": REAL}, lambda x: np.where(x < 1000, np.exp(x), x > 2000), precise=precise)
     assert f("700.1") == approx(float(Decimal("700.1").exp()), rel=4e-16)
@@ -171,7 +171,7 @@ def test_domains_compare_exactly():
 def test_conversions():
     assert to_exact("1/3") == Fraction(1, 3)
     assert to_exact(2**53 + 1) == 2**53 + 1
-    assert type(to_exact(mpmath.mpf(0.1))) is float
+    assert type(to_exact(mp.mpf(0.1))) is float
     assert to_double(["0.1", 0.2, Fraction(1, 4), 10**400]).tolist() == [0.1, 0.2, 0.25, math.inf]
 
 

@@ -18,10 +18,11 @@ import fastail
 from fastail import aggregation, copulas, latent, pareto, paths, risk, series, skew
 
 NINES = "0." + "9" * 40
+MANY = np.geomspace(1e-320, 1, 100_000)
 CALLS = [
     lambda: fastail.bvn_cdf("-32.1", -32, 0.5),
     lambda: fastail.tail_dependence(["0.123456789", "1/3"], [[NINES], ["0.9876544"]]),
-    lambda: fastail.tail_dependence(0.5, q=np.geomspace(1e-320, 1, 100_000), workers=2),
+    lambda: fastail.tail_dependence(0.5, q=MANY, workers=2),
     lambda: fastail.tail_dependence("0.123456789", q="1e-400", dps=30),
     lambda: fastail.implied_correlation("1e-200", q="1e-400"),
     lambda: series.coefficients("0.123456789", 5),

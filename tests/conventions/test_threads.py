@@ -7,7 +7,6 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import mpmath
 import numpy as np
 import pytest
 
@@ -68,7 +67,7 @@ def test_concurrent_callers():
     digits = [15, 40, 20, 30] * 2
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(call, digits)) == [call(dps) for dps in digits[:4]] * 2
-    assert mpmath.mp.prec == 53
+    assert mp.prec == 53
 
 
 def test_the_earliest_failure_is_raised_and_stops_the_rest():
@@ -87,8 +86,8 @@ def test_the_earliest_failure_is_raised_and_stops_the_rest():
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_fork_while_another_thread_holds_mpmath():
     code = """if True:
-        import os, signal, threading, mpmath, numpy as np, fastail
-        from fastail.mp import working
+        import os, signal, threading, numpy as np, fastail
+        from fastail.mp import mp, working
         x = np.linspace(0, 1, 200_000)
         before = fastail.bvn_cdf(x, x, x, workers=2)
         held, done = threading.Event(), threading.Event()
@@ -101,7 +100,7 @@ def test_fork_while_another_thread_holds_mpmath():
         if os.fork() == 0:
             signal.alarm(60)
             same = (fastail.bvn_cdf(x, x, x, workers=2) == before).all()
-            print(same, fastail.bvn_cdf(0, 0, 0, dps=20), mpmath.mp.prec, flush=True)
+            print(same, fastail.bvn_cdf(0, 0, 0, dps=20), mp.prec, flush=True)
             os._exit(0)
         os.wait()
         done.set()

@@ -3,24 +3,22 @@
 from decimal import Decimal
 from fractions import Fraction
 
-import mpmath
 import pytest
-from mpmath import inf, mpf
 
 import fastail
-from fastail.mp import certain, integrate, integrate_peak, normal, solve, working
+from fastail.mp import certain, integrate, integrate_peak, mp, mpf, normal, solve, working
 
 
 def assert_digits(result, true, digits):
     """`true` is a function, evaluated with ample precision."""
-    with mpmath.workdps(digits + 500):
-        assert abs(result / true() - 1) < mpf(10) ** -digits
+    with working(digits + 500):
+        assert abs(mp.convert(result) / true() - 1) < mpf(10) ** -digits
 
 
 def test_precision_rises_through_cancellation():
-    result = certain(lambda x: mpmath.exp(x) - 1 - x, [1e-100], 30)
+    result = certain(lambda x: mp.exp(x) - 1 - x, [1e-100], 30)
     assert_digits(result, lambda: mpf(1e-100) ** 2 / 2, 30)
-    assert mpmath.mp.prec == 53
+    assert mp.prec == 53
 
 
 def test_close_inputs_stay_apart():
@@ -32,39 +30,43 @@ def test_close_inputs_stay_apart():
 
 def test_fails_openly_and_restores_precision():
     with pytest.raises(fastail.PrecisionError, match="not certain to 20 digits"):
-        certain(lambda: mpf(mpmath.mp.prec), [], 20)
-    assert mpmath.mp.prec == 53
+        certain(lambda: mpf(mp.prec), [], 20)
+    assert mp.prec == 53
 
 
 def test_quadrature_is_relative():
     with working(40):
-        tiny = integrate(lambda x: mpmath.exp(-1e6 - 50 * x), [0, 1])
-        hump = integrate_peak(lambda x: mpmath.exp(-1e4 - (x - 7) ** 2 * 1e12), -inf, inf, 7, 1e-7)
-        root = integrate(lambda x: mpmath.exp(-1e4 - x) / mpmath.sqrt(x), [0, 1, inf], True)
-    assert_digits(tiny, lambda: mpmath.exp(-1e6) * (1 - mpmath.exp(-50)) / 50, 39)
-    assert_digits(hump, lambda: mpmath.exp(-1e4) * mpmath.sqrt(mpmath.pi) / 10**6, 39)
-    assert_digits(root, lambda: mpmath.exp(-1e4) * mpmath.sqrt(mpmath.pi), 39)
+        tiny = integrate(lambda x: mp.exp(-1e6 - 50 * x), [0, 1])
+        hump = integrate_peak(
+            lambda x: mp.exp(-1e4 - (x - 7) ** 2 * 1e12), -mp.inf, mp.inf, 7, 1e-7
+        )
+        root = integrate(lambda x: mp.exp(-1e4 - x) / mp.sqrt(x), [0, 1, mp.inf], True)
+    assert_digits(tiny, lambda: mp.exp(-1e6) * (1 - mp.exp(-50)) / 50, 39)
+    assert_digits(hump, lambda: mp.exp(-1e4) * mp.sqrt(mp.pi) / 10**6, 39)
+    assert_digits(root, lambda: mp.exp(-1e4) * mp.sqrt(mp.pi), 39)
 
 
 def test_solve_survives_a_bad_newton_step():
     with working(40):
-        root = solve(lambda x: (mpmath.atan(x - 3) - 1, 1 / (1 + (x - 3) ** 2)), -1000, 100)
-    assert_digits(root, lambda: 3 + mpmath.tan(1), 39)
+        root = solve(lambda x: (mp.atan(x - 3) - 1, 1 / (1 + (x - 3) ** 2)), -1000, 100)
+    assert_digits(root, lambda: 3 + mp.tan(1), 39)
 
 
 @pytest.mark.parametrize("x", [-1e5, -40, -14, -3, -0.7, -1e-30, 0.1, 2, 9])
 def test_normal_and_its_quantiles(x):
-    with mpmath.workdps(120):
-        p = mpmath.ncdf(x)
-        log_p = mpmath.log(p)
+    with working(120):
+        p = mp.ncdf(x)
+        log_p = mp.log(p)
     with working(40):
         results = normal.cdf(mpf(x)), normal.log_cdf(mpf(x)), normal.ppf(p), normal.ppf_log(log_p)
     for result, true in zip(results, (p, log_p, x, x), strict=True):
         assert_digits(result, lambda true=true: true, 39)
 
 
-@pytest.mark.parametrize("ends", [(0, 1e-200), (3, 3 + 1e-15), (1e-90, 2e-90), (-9, -8), (-1, inf)])
+@pytest.mark.parametrize(
+    "ends", [(0, 1e-200), (3, 3 + 1e-15), (1e-90, 2e-90), (-9, -8), (-1, mp.inf)]
+)
 def test_interval(ends):
     with working(40):
         result = normal.interval(*map(mpf, ends))
-    assert_digits(result, lambda: mpmath.ncdf(ends[1]) - mpmath.ncdf(ends[0]), 39)
+    assert_digits(result, lambda: mp.ncdf(ends[1]) - mp.ncdf(ends[0]), 39)
