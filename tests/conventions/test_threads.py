@@ -7,6 +7,7 @@ import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import mpmath
 import numpy as np
 import pytest
 
@@ -67,7 +68,7 @@ def test_concurrent_callers():
     digits = [15, 40, 20, 30] * 2
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(call, digits)) == [call(dps) for dps in digits[:4]] * 2
-    assert mp.prec == 53
+    assert mpmath.mp.prec == 53
 
 
 def test_the_earliest_failure_is_raised_and_stops_the_rest():
