@@ -4,6 +4,7 @@ import importlib as _importlib
 import typing as _typing
 
 from ._bvn import bvn_cdf, bvn_cdf_grad, bvn_correlation, bvn_pdf, bvn_rectangle, bvn_sf
+from ._bvt import bvt_cdf, bvt_sf
 from ._conventions import DomainError, PrecisionWarning
 from ._tail import implied_correlation, tail_dependence
 from ._tvn import tvn_cdf, tvn_cdf_grad, tvn_sf
@@ -23,6 +24,8 @@ __all__ = [
     "bvn_pdf",
     "bvn_rectangle",
     "bvn_sf",
+    "bvt_cdf",
+    "bvt_sf",
     "get_include",
     "implied_correlation",
     "show_config",
@@ -36,6 +39,7 @@ _MODULES = (
     "aggregation",
     "batch",
     "copulas",
+    "fit",
     "latent",
     "pareto",
     "paths",
