@@ -5,8 +5,8 @@
 # (1 - rho)/(1 + rho), which multiplies the rounding of q.
 
 from libc.math cimport M_LN2, NAN, isinf, isnan
-from libc.stdint cimport int32_t
-from libc.string cimport memchr
+from libc.stdint cimport int32_t, uint64_t
+from libc.string cimport memchr, memcmp
 
 cpdef enum Reading:
     AS_Q
@@ -39,6 +39,12 @@ cdef struct Digits:
 
 
 cdef inline const uint8_t *skip_digits(const uint8_t *at, const uint8_t *end) noexcept nogil:
+    cdef uint64_t word, each = 0x0101010101010101ULL
+    while end - at >= 8:  # A byte is a digit if it is 0x3-, and stays so when 6 is added.
+        memcpy(&word, at, 8)
+        if (word & 0xF0 * each) != 0x30 * each or ((word + 6 * each) & 0xF0 * each) != 0x30 * each:
+            break
+        at += 8
     while at < end and <uint8_t>(at[0] - ZERO) < 10:
         at += 1
     return at
@@ -96,6 +102,8 @@ cdef Wide from_digits(const Digits *number, bint complement) noexcept nogil:
     """The size of a number from its first 36 digits; or, for one in [0.1, 1), 1 minus that."""
     cdef const uint8_t *at = number.first
     cdef int64_t scale, tens = number.exponent
+    while complement and number.last - at >= 8 and memcmp(at, b"99999999", 8) == 0:
+        at, tens = at + 8, tens - 8
     while complement and at < number.last and (at[0] == NINE or at[0] == POINT):
         tens -= at[0] == NINE
         at += 1
@@ -120,14 +128,18 @@ cdef bint round_digits(const Digits *number, Rounded *result) noexcept nogil:
     """False where it takes more than 31 digits to round the number, or to know it for a double."""
     cdef Rounded x = Rounded(0, 0)
     cdef Wide size
-    if number.first != NULL:
+    cdef double gap = 1
+    if number.first != NULL and number.exponent == 0 and number.last - number.first >= 16:
+        if number.first[0] == NINE and number.first[15] == NINE:
+            gap = as_pair(from_digits(number, True)).hi
+    if gap < 2.0**-54:
+        x = Rounded(1, -fmax(gap * 2.0**52, LEAST_OFFSET))
+    elif number.first != NULL:
         size = from_digits(number, False)
         x = rounded(size)
         if fabs(fabs(x.offset) - 0.5) < DOUBT or fabs(x.offset + 0.25) < DOUBT:
             return False  # A tie, or one just below a power of 2.
-        if x.nearest == 1 and number.exponent == 0:
-            x.offset = -fmax(as_pair(from_digits(number, True)).hi * 2.0**52, LEAST_OFFSET)
-        elif x.nearest != 0 and fabs(x.offset) < DOUBT:
+        if x.nearest != 0 and fabs(x.offset) < DOUBT:
             if not is_short_double(size):
                 return False
             x.offset = 0

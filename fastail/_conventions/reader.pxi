@@ -141,7 +141,7 @@ def make_mpfs(const double[:, :] parts, int bits, kind, integer):
         if x.hi == 0:
             number._mpf_ = (0, integer(0), 0, 0)
             continue
-        frexp(x.hi, &twos)
+        twos = twos_of(x.hi)
         x = shifted(x, bits - twos)
         mantissa = abs(int(x.hi) + int(rint(x.lo)))
         exponent = int(parts[2, i]) + (twos - bits)

@@ -1,7 +1,8 @@
 # Positive numbers of any size to about 1e-31, and their conversion to doubles.
 
-from libc.math cimport INFINITY, copysign, fabs, fmax, frexp, ldexp, rint
+from libc.math cimport INFINITY, copysign, fabs, fmax, ldexp, rint
 from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memcpy
 
 from fastail._pairs cimport Pair, add, divide, multiply, negated
 
@@ -48,9 +49,25 @@ cdef inline Pair from_integer(int64_t word) noexcept nogil:
     return Pair(<double>word, <double>(word - <int64_t><double>word))
 
 
+cdef inline int twos_of(double x) noexcept nogil:
+    """The exponent of `frexp`, for a normal number. libm would take as long as all else here."""
+    cdef int64_t word
+    memcpy(&word, &x, sizeof(x))
+    return (word >> 52 & 2047) - 1022
+
+
+cdef inline double scaled(double x, int64_t twos) noexcept nogil:
+    """`ldexp`, likewise."""
+    if not -1022 <= twos <= 1023:
+        return ldexp(x, min(max(twos, -MOST_TWOS), MOST_TWOS))
+    cdef int64_t word = (twos + 1023) << 52
+    cdef double power
+    memcpy(&power, &word, sizeof(power))
+    return x * power
+
+
 cdef inline Pair shifted(Pair x, int64_t twos) noexcept nogil:
-    cdef int power = min(max(twos, -MOST_TWOS), MOST_TWOS)
-    return Pair(ldexp(x.hi, power), ldexp(x.lo, power))
+    return Pair(scaled(x.hi, twos), scaled(x.lo, twos))
 
 
 cdef Wide from_ratio(top, bottom, int64_t twos) except *:
@@ -118,32 +135,34 @@ cdef inline Pair as_pair(Wide x) noexcept nogil:
 
 
 cdef Pair logarithm(Wide x) noexcept nogil:
-    cdef int twos
-    cdef int j = <int>((2 * frexp(x.digits.hi, &twos) - 1) * CENTRES + 0.5)
-    cdef Pair rest = log_of_ratio(1 + <double>j / CENTRES, shifted(x.digits, 1 - twos))
+    cdef int twos = twos_of(x.digits.hi)
+    cdef Pair rest = shifted(x.digits, 1 - twos)
+    cdef int j = <int>((rest.hi - 1) * CENTRES + 0.5)
+    rest = log_of_ratio(1 + <double>j / CENTRES, rest)
     rest = add(add(LOGS[j], rest), multiply(LOG_TWO, from_integer(x.twos + twos - 1)))
     return add(rest, multiply(LOG_TEN, from_integer(x.tens)))
 
 
 cdef inline Form as_level(Wide q, double least, Pair *level) noexcept nogil:
     """A probability as it is, or below `least` as its logarithm."""
-    level[0] = as_pair(q)
-    if level.hi >= least:
-        return Form.Q
+    cdef Wide binary = in_binary(q)
+    if binary.twos + twos_of(binary.digits.hi) > -1022:  # Subnormal numbers are slow.
+        level[0] = shifted(binary.digits, binary.twos)
+        if level.hi >= least:
+            return Form.Q
     level[0] = logarithm(q)
     return Form.LOG_Q
 
 
 cdef Rounded rounded(Wide x) noexcept nogil:
-    cdef int twos
     cdef double whole, offset
     x = in_binary(x)
-    frexp(x.digits.hi, &twos)
+    cdef int twos = twos_of(x.digits.hi)
     if x.twos + twos > 1024:
         return Rounded(INFINITY, -1)
     if x.twos + twos > -1022:
-        return Rounded(ldexp(x.digits.hi, x.twos), ldexp(x.digits.lo, 53 - twos))
-    if x.twos + twos < -2000:
+        return Rounded(scaled(x.digits.hi, x.twos), scaled(x.digits.lo, 53 - twos))
+    if x.twos + twos < -1130:  # Only the sign of such an offset counts.
         return Rounded(0, LEAST_OFFSET)
     cdef Pair units = shifted(x.digits, x.twos + 1074)
     whole = rint(units.hi)

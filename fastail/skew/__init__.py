@@ -11,6 +11,7 @@ Examples
 """
 
 from ._asymptotics import Bounds, asymptotic_ppf, cdf_bounds, leading, tail_order
+from ._bivariate import PAIR as PAIR  # The parameters' domains, for the copula.
 from ._bivariate import joint_cdf, marginal_shape, tail_dependence
 from ._univariate import cdf, isf, pdf, ppf, sf
 
