@@ -4,14 +4,14 @@ from . import normal, plackett
 from .context import mp, mpf
 from .level import Level
 from .normal import negated
-from .plackett import exponent_bits
-from .precision import stable
+from .precision import stable, sure
+from .wedge import exponent_bits, orthant
 
 # A target is compared with the ends of its range to this many bits beyond the working precision.
 _TARGET_BITS = 1200
 
 
-@stable
+@sure
 def sf(h: mpf, k: mpf, rho: mpf) -> mpf:
     """P(X > h, Y > k)."""
     if rho == 1 or mp.isinf(h) or mp.isinf(k):
@@ -19,25 +19,25 @@ def sf(h: mpf, k: mpf, rho: mpf) -> mpf:
     if rho == 0:
         return normal.sf(h) * normal.sf(k)
     least = normal.interval(h, negated(k))
-    # The integral adds at most the smallest of the four tails.
+    # The wedges add at most the smallest of the four tails.
     if rho == -1 or normal.pdf(max(h, k, negated(h), negated(k))) < mp.eps * least:
         return least
-    return least + plackett.integral(h, k, rho)
+    return least + orthant(h, k, lambda: (1 - rho) / (1 + rho))
 
 
-@stable
+@sure
 def cdf(h: mpf, k: mpf, rho: mpf) -> mpf:
     return sf(negated(h), negated(k), rho)
 
 
-@stable
+@sure
 def log_sf(h: mpf, k: mpf, rho: mpf) -> mpf:
     if max(h, k) > -1:
         return mp.log(sf(h, k, rho))
     return mp.log1p(cdf(h, k, rho) - normal.cdf(h) - normal.cdf(k))
 
 
-@stable
+@sure
 def log_cdf(h: mpf, k: mpf, rho: mpf) -> mpf:
     return log_sf(negated(h), negated(k), rho)
 
@@ -96,7 +96,7 @@ def _threshold(rho: mpf, level: Level) -> mpf:
         return level.s
 
 
-@stable
+@sure
 def tail_dependence(rho: mpf, level: Level) -> mpf:
     """P(Y > s | X > s)."""
     if rho == 1 or level.p == 0:
@@ -107,7 +107,7 @@ def tail_dependence(rho: mpf, level: Level) -> mpf:
     return sf(s, s, rho) / normal.sf(s)
 
 
-@stable
+@sure
 def log_tail_dependence(rho: mpf, level: Level) -> mpf:
     value = tail_dependence(rho, level)
     if value < 0.9 or rho == 1 or level.p == 0:

@@ -115,6 +115,12 @@ def stable(function: _Function) -> _Function:
     return function
 
 
+def sure(function: _Function) -> _Function:
+    """Mark a stable function that measures its own cancellation, and so is evaluated once."""
+    function.sure = True  # type: ignore[attr-defined]
+    return stable(function)
+
+
 def _is_stable(function: Callable[..., Any]) -> bool:
     return hasattr(getattr(function, "func", function), "stable")  # Looks through a partial.
 
@@ -154,7 +160,9 @@ def certain(
             several = isinstance(result, tuple | list)
             values = [mp.convert(x) for x in (result if several else [result])]
             zero_counts = digits >= first + _ZERO or isinstance(result, list)
-            if previous and _agree(values, previous, mpf(10) ** -(dps + 1), zero_counts):
+            if hasattr(function, "sure") or (
+                previous and _agree(values, previous, mpf(10) ** -(dps + 1), zero_counts)
+            ):
                 mp.dps = dps + 2
                 rounded = [export(+x) for x in values]
                 if not several:

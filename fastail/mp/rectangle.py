@@ -3,9 +3,9 @@
 from . import bvn, normal
 from .context import mp, mpf
 from .normal import negated
-from .plackett import exponent_bits
 from .precision import PrecisionError, stable
 from .quadrature import integrate
+from .wedge import exponent_bits
 
 Side = tuple[mpf, mpf]
 

@@ -7,8 +7,8 @@ from typing import Any
 from . import normal
 from .context import mp, mpf
 from .level import Level
-from .plackett import exponent_bits
 from .precision import stable
+from .wedge import exponent_bits
 
 
 def _terms(rho: mpf, x: mpf, name: str) -> Iterator[mpf]:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from . import bvn, normal
 from .context import mp, mpf
 from .normal import negated
-from .plackett import exponent_bits
 from .precision import stable
 from .quadrature import integrate
+from .wedge import exponent_bits
 
 _EIGENVALUE_SLACK = 2.0**-48  # As in kernels/tvn_matrix.h.
 # The matrix is worked out to this many more bits. Decimals that make it singular are not exact in

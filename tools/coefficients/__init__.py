@@ -5,6 +5,7 @@ from pathlib import Path
 from mpmath import mp
 
 from .normal import elementary, narrow, normal, quantile, wedge
+from .precise import precise
 from .series import series
 from .skew import skew
 from .student import student
@@ -16,5 +17,5 @@ FOLDER = Path(__file__).parents[2] / "fastail" / "kernels" / "tables"
 def generate() -> dict[Path, str]:
     """The text of every header."""
     with mp.workdps(40):
-        makers = (elementary, normal, quantile, wedge, narrow, series, skew, student, tvn)
+        makers = (elementary, normal, quantile, wedge, narrow, precise, series, skew, student, tvn)
         return {FOLDER / f"{make.__name__}.h": make().text for make in makers}
