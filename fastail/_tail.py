@@ -41,6 +41,7 @@ _TAIL_DEPENDENCE = LevelFunction(
     precise_log="bvn.log_tail_dependence",
     cost=15,
     split={form: Split.of((-1,), *_in_two_parts(form)) for form in ("q", "log_q")},
+    twofold={form: getattr(_core, f"precise_tail_{form}") for form in ("q", "log_q", "s")},
 )
 _IMPLIED_CORRELATION = LevelFunction(
     {"value": REAL},

@@ -4,9 +4,9 @@ A topic's module holds plain mpmath functions of one point, which work at the cu
 `certain` turns such a function into a result with a guaranteed number of digits.
 """
 
-from .context import MPZ, Exported, export, mp, mpf
+from .context import MPZ, Exported, PrecisionError, export, mp, mpf
 from .level import Level
-from .precision import PrecisionError, certain, logarithm_of, stable, to_mpf, working
+from .precision import certain, logarithm_of, stable, to_mpf, working
 from .quadrature import integrate, integrate_peak
 from .roots import solve
 

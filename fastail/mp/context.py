@@ -14,6 +14,22 @@ mp = mpmath.mp
 mpf = mp.mpf
 
 
+class PrecisionError(ArithmeticError):
+    """The digits of a result could not be made sure of, at any precision that was tried.
+
+    Examples
+    --------
+    >>> joe = fastail.copulas.Archimedean(lambda t: -np.log(1 - (1 - t) ** 2))
+    >>> try:
+    ...     joe.tail_dependence(log_q=-1e9)
+    ... except fastail.PrecisionError:
+    ...     print("out of reach")
+    out of reach
+    """
+
+    __module__ = "fastail"
+
+
 def _reduce(number: Any) -> tuple[Any, ...]:
     return _restore, (type(number) is mpf, tuple(map(int, number._mpf_)))
 

@@ -6,8 +6,7 @@ from typing import Any
 
 from mpmath.libmp import to_fixed
 
-from .context import mp, mpf
-from .precision import PrecisionError
+from .context import PrecisionError, mp, mpf
 
 
 def _square_bits(x: mpf) -> int:

@@ -9,7 +9,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from .context import export, mp, mpf
+from .context import PrecisionError, export, mp, mpf
+from .level import Level
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -24,12 +25,6 @@ _MOST_LOST = 3000  # The digits that cancellation may take.
 # All threads share the package's context, and mpmath's cache of constants.
 _lock = threading.RLock()
 _saved: list[int] = []
-
-
-class PrecisionError(ArithmeticError):
-    """The mpmath fallback could not make sure of the digits that were asked for."""
-
-    __module__ = "fastail"
 
 
 def _after_fork() -> None:
@@ -130,12 +125,11 @@ def certain(
 ) -> Any:
     """Return ``function(*arguments)``, an mpf or a sequence of them, right to `dps` digits.
 
-    The function is evaluated at rising precision until two results agree. With `level`, the last
+    The function is evaluated at rising precision until two results agree, or once if it is
+    `sure`. With `level`, the last
     argument is a level of that form, and reaches the function as a `Level`. A zero must
     survive hundreds more digits, except in a list, which is for tables with structural zeros.
     """
-    from .level import Level
-
     if dps > MAX_DPS:
         raise ValueError(f"dps must be at most {MAX_DPS}, got {dps}")
     extra = max(map(_length, arguments), default=0)

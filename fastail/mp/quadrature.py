@@ -7,8 +7,7 @@ from collections.abc import Callable, Sequence
 
 from mpmath.calculus.quadrature import GaussLegendre
 
-from .context import mp, mpf
-from .precision import PrecisionError
+from .context import PrecisionError, mp, mpf
 
 Integrand = Callable[[mpf], mpf]
 

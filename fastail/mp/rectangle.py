@@ -3,16 +3,13 @@
 from . import bvn, normal
 from .context import mp, mpf
 from .normal import negated
-from .precision import PrecisionError, stable
-from .quadrature import integrate
-from .wedge import exponent_bits
+from .precision import sure
+from .wedge import exponent_bits, summed
 
 Side = tuple[mpf, mpf]
 
-_NARROW = 1e-3  # The change of the log density across a side that is integrated directly.
 
-
-@stable
+@sure
 def probability(h_low: mpf, h_high: mpf, k_low: mpf, k_high: mpf, rho: mpf) -> mpf:
     """P(h_low < X ≤ h_high, k_low < Y ≤ k_high); NaN if a side is reversed."""
     if h_low > h_high or k_low > k_high:
@@ -30,19 +27,16 @@ def probability(h_low: mpf, h_high: mpf, k_low: mpf, k_high: mpf, rho: mpf) -> m
     size = max(abs(end) for end in (*h, *k, mpf(1)) if mp.isfinite(end))
     with mp.extraprec(exponent_bits(size * size / variance)):
         x, y = _densest_point(h, k, rho)
-        slopes = (x - rho * y) / variance, (y - rho * x) / variance
-    for (side, other), slope in zip(((h, k), (k, h)), slopes, strict=True):
-        if (side[1] - side[0]) * (abs(slope) + 1 / mp.sqrt(variance)) < _NARROW:
-            return _across(side, other, rho, exponent_bits((1 + x * x + y * y) / variance))
     # Turn the rectangle so that the orthant at its first corner has the same densest point.
     if h[1] - x < x - h[0]:
         h, rho = _mirror(h), negated(rho)
     if k[1] - y < y - k[0]:
         k, rho = _mirror(k), negated(rho)
-    return _from_corners(h, k, rho)
+    corners = [(x, y, (-1) ** (i + j)) for i, x in enumerate(h) for j, y in enumerate(k)]
+    return summed(lambda: [sign * bvn.sf(x, y, rho) for x, y, sign in corners])
 
 
-@stable
+@sure
 def log_probability(h_low: mpf, h_high: mpf, k_low: mpf, k_high: mpf, rho: mpf) -> mpf:
     value = probability(h_low, h_high, k_low, k_high, rho)
     if not value > 0.9:
@@ -66,34 +60,3 @@ def _densest_point(h: Side, k: Side, rho: mpf) -> tuple[mpf, mpf]:
     return min(
         points, key=lambda p: (p[0] + p[1]) ** 2 / (1 + rho) + (p[0] - p[1]) ** 2 / (1 - rho)
     )
-
-
-def _across(narrow: Side, other: Side, rho: mpf, guard: int) -> mpf:
-    """Integrate the conditional probability of the other side across the narrow one."""
-    with mp.extraprec(guard + 40):
-        spread = mp.sqrt((1 - rho) * (1 + rho))
-        width = (other[1] - other[0]) / spread
-
-    def integrand(offset: mpf) -> mpf:
-        with mp.extraprec(guard):
-            x = narrow[0] + offset
-            low, high = ((end - rho * x) / spread for end in other)
-            if width < 1:
-                if width * (1 + abs(low)) < mp.eps:
-                    return normal.pdf(x) * normal.pdf(low) * width
-                high = mp.fadd(low, width, exact=True)
-        return normal.pdf(x) * normal.interval(low, high)
-
-    return integrate(integrand, [mpf(0), narrow[1] - narrow[0]])
-
-
-def _from_corners(h: Side, k: Side, rho: mpf) -> mpf:
-    guard = 20
-    while guard < 4000:
-        with mp.extraprec(guard):
-            outer, first, second, inner = (bvn.sf(x, y, rho) for x in h for y in k)
-            total = (outer - first) - (second - inner)
-        if total > mp.ldexp(outer, -guard):
-            return total
-        guard *= 3
-    raise PrecisionError("the corners of the rectangle cancel")

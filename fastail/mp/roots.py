@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from .context import mp, mpf
-from .precision import PrecisionError
+from .context import PrecisionError, mp, mpf
 
 
 def solve(

@@ -7,9 +7,8 @@ here is measured, and repeated with the bits that it lost.
 from collections.abc import Callable, Sequence
 
 from . import normal
-from .context import mp, mpf
+from .context import PrecisionError, mp, mpf
 from .normal import fixed, from_fixed
-from .precision import PrecisionError
 
 _GUARD = 24
 _MOST_LOST = 100_000
@@ -64,7 +63,7 @@ def _scaled_wedge(h: mpf, g: mpf) -> mpf:
     return _by_parts(h, g) if g * g > 1.5 * mp.prec + 40 else _by_series(h, g)
 
 
-def _summed(terms: Callable[[], Sequence[mpf]]) -> mpf:
+def summed(terms: Callable[[], Sequence[mpf]]) -> mpf:
     """Add terms whose sum is positive, at a precision that leaves it the working one."""
     guard = _GUARD
     while guard < _MOST_LOST:
@@ -103,4 +102,4 @@ def orthant(first: mpf, second: mpf, slope_square: Callable[[], mpf]) -> mpf:
         of_k = factor * _scaled_wedge(abs(k), g_k) * mp.sign(k)
         return [of_h, of_k] if g_h >= 0 else [normal.sf(h), -of_h, of_k]
 
-    return _summed(terms)
+    return summed(terms)

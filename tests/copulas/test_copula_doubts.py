@@ -59,6 +59,8 @@ def test_the_generator_of_joe():
     assert joe(2).tail_indices().lam == approx(2 - math.sqrt(2))
     for q in (1e-100, 0):
         assert close(joe(2).tail_dependence(q=q, dps=20), lambda: 2 - mpmath.sqrt(2), 20)
+    u = joe(2).conditional_ppf(0.25, 0.75, dps=30)
+    assert close(joe(2).conditional_cdf(u, 0.75, dps=30), lambda: 0.25, 28)
     assert joe(20).pdf(0.99, 0.99) == approx(491.7508388, rel=1e-9)
     assert joe(10).kendall_tau() == approx(0.82204394207734)
 

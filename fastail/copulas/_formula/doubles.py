@@ -137,7 +137,7 @@ def _of_product(size: Any, x: Bounded, y: Bounded) -> Any:
 def _of_power(size: Any, x: Bounded, y: Bounded) -> Any:
     spread = (abs(y.value) + y.error) * _relative(x)
     if np.any(y.error):
-        spread = spread + y.error * abs(np.log(x.value))
+        spread = spread + np.where(y.error == 0, 0, y.error * abs(np.log(x.value)))
     return (size + _TINY) * np.expm1(spread)
 
 

@@ -76,10 +76,12 @@ def _term(operation: str, arguments: tuple[Term, ...], detail: Any) -> Term:
     return Term(operation, arguments, detail)
 
 
-@functools.cache
+_VARIABLES: dict[str | int, Term] = {}
+
+
 def variable(name: str | int) -> Term:
-    """Return the input of this name."""
-    return Term("input", (), name)
+    """Return the input of this name: the same object on every thread."""
+    return _VARIABLES.setdefault(name, Term("input", (), name))
 
 
 def call(operation: str, *arguments: Term, detail: Any = None) -> Term:
