@@ -5,10 +5,11 @@
 
 #include "double_double_functions.h"
 #include "families/bounds.h"
-#include "families/evaluate.h"
+#include "families/depths.h"
 #include "families/exact_depths.h"
+#include "families/loop.h"
 
-__attribute__((noinline)) wide SHARED(difference)(wide_chance u, wide_chance v)
+ONCE wide SHARED(difference)(wide_chance u, wide_chance v)
 {
     return stored(sides_difference(far_point(u), far_point(v)));
 }
@@ -33,31 +34,10 @@ vec SHARED(exact_remainder)(plain_chance m, plain_chance M, vec k)
     return where(gt(sum, CANCELLED * power.hi), sum / power.hi, 0);
 }
 
-#define KERNELS "families/family.h" /* no rows: export.h gives the loop below its ELEMENT */
-#include "export.h"
-
-#if LANES == 1
-double SHARED(point)(const family *f, evaluator *method, int count, int task, const double *in)
+ONCE wide_depths SHARED(depths)(wide_chance u, wide_chance v)
 {
-    double result;
-    method(f, task == TASK_FOLLOWS ? (int)in[count] : task, count > 3 ? in : (double[]){in[0], in[1], in[2], 0}, &result);
-    return result;
-}
-#endif
-
-void SHARED(loop)(const family *f, evaluator *method, int count, int task, size_t n,
-                  const double *const *in, double *const *out)
-{
-    vec inputs[MAX_ARITY], results[2];
-    inputs[3] = splat(0);
-    for (size_t i = 0; i < n; i += LANES) {
-        for (int j = 0; j < count; j++)
-            inputs[j] = ELEMENT(j);
-        __builtin_prefetch(out[0] + i + 4 * LANES);
-        method(f, task == TASK_FOLLOWS ? (int)in[count][i] : task, inputs, results);
-        for (int j = 0; j <= (method == SHARED(at_points)); j++)
-            store_some(out[j] + i, n - i, results[j]);
-    }
+    depths d = depths_between(far_point(u), far_point(v));
+    return (wide_depths){stored(d.least), stored(d.gap), stored(d.low), stored(d.high), d.u_is_lower};
 }
 
 #include "families/register.h"

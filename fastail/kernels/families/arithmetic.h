@@ -8,6 +8,7 @@
 #define FASTAIL_FAMILIES_ARITHMETIC_H
 
 #include "../wide.h"
+#include "plain.h"
 
 /* A function of kernels/copulas.c, which every family calls. */
 #define SHARED(name) TARGETED(fastail_copulas_##name)
@@ -17,11 +18,10 @@ typedef struct { vec mantissa, exponent; bool far; } real;
 /* A probability p and its complement q, each with relative accuracy. The smaller is exact. */
 typedef struct { real p, q; } chance;
 typedef struct { wide p, q; } wide_chance;
-typedef struct { vec p, q; } plain_chance;
 
 wide SHARED(widen)(vec x), SHARED(sum)(wide a, wide b), SHARED(product)(wide a, wide b);
 wide SHARED(quotient)(wide a, wide b), SHARED(sqrt)(wide a), SHARED(where)(mask m, wide a, wide b);
-wide SHARED(log1p)(wide z), SHARED(depth)(wide_chance u);
+wide SHARED(log1p)(wide z), SHARED(depth)(wide_chance u), SHARED(smaller)(wide a, wide b);
 wide_chance SHARED(from_depth)(wide z);
 mask SHARED(less)(wide a, wide b);
 vec SHARED(narrow)(wide a), SHARED(plain_log1p)(vec z), SHARED(plain_depth)(vec p, vec q);
@@ -62,7 +62,8 @@ INLINE real magnitude(real a) { return (real){vabs(a.mantissa), a.exponent, a.fa
 INLINE real sub(real a, real b) { return add(a, negated(b)); }
 INLINE real mul3(real a, real b, real c) { return mul(mul(a, b), c); }
 INLINE real times(vec a, real b) { return mul(real_like(a, b), b); }
-INLINE real divided(real a, vec b) { return over(a, real_like(b, a)); }
+/* By a parameter, whose reciprocal is ready long before a is. */
+INLINE real divided(real a, vec b) { return a.far ? over(a, real_like(b, a)) : times(1.0 / b, a); }
 
 INLINE mask is_zero(real a) { return eq(a.mantissa, 0); }
 INLINE mask is_positive(real a) { return gt(a.mantissa, 0); }
@@ -81,8 +82,19 @@ INLINE real choose(mask m, real a, real b)
 }
 
 /* With a NaN, these return b. */
-INLINE real smaller(real a, real b) { return choose(less(a, b), a, b); }
-INLINE real larger(real a, real b) { return choose(less(b, a), a, b); }
+INLINE real smaller(real a, real b)
+{
+    if (a.far || b.far)
+        return far_real(SHARED(smaller)(stored(a), stored(b)));
+    return plain_real(vmin(a.mantissa, b.mantissa));
+}
+
+INLINE real larger(real a, real b)
+{
+    if (a.far || b.far)
+        return negated(smaller(negated(a), negated(b)));
+    return plain_real(vmax(a.mantissa, b.mantissa));
+}
 
 /* For a number that cannot have underflowed. */
 INLINE real exactly(real a) { return a.far ? a : choose(is_zero(a), EXACT_ZERO, a); }
@@ -97,7 +109,7 @@ INLINE real real_sqrt(real a) { return a.far ? far_real(SHARED(sqrt)(stored(a)))
 
 INLINE real real_log1p(real z)
 {
-    return z.far ? far_real(SHARED(log1p)(stored(z))) : plain_real(SHARED(plain_log1p)(z.mantissa));
+    return z.far ? far_real(SHARED(log1p)(stored(z))) : plain_real(plain_log1p(z.mantissa));
 }
 
 /* -log p */
@@ -105,7 +117,7 @@ INLINE real depth(chance u)
 {
     if (u.p.far)
         return far_real(SHARED(depth)((wide_chance){stored(u.p), stored(u.q)}));
-    return plain_real(SHARED(plain_depth)(u.p.mantissa, u.q.mantissa));
+    return plain_real(plain_depth(u.p.mantissa, u.q.mantissa));
 }
 
 /* exp(-z) and 1 - exp(-z), for a z of either sign. */
@@ -115,7 +127,7 @@ INLINE chance from_depth(real z)
         wide_chance c = SHARED(from_depth)(stored(z));
         return (chance){far_real(c.p), far_real(c.q)};
     }
-    plain_chance c = SHARED(plain_from_depth)(z.mantissa);
+    plain_chance c = plain_from_depth(z.mantissa);
     return (chance){plain_real(c.p), plain_real(c.q)};
 }
 

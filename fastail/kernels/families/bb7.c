@@ -38,7 +38,7 @@ FORMULA(sf)
 {
     pieces b = pieces_at(u, v, parameters[0], parameters[1]);
     real gained = mul(b.k, decayed(clayton_lift(b.inner_d, b.inner_p, parameters[1])));
-    return joe_sf(b.d, add(b.p.high.p, over(gained, not_tiny(b.p.low.p))), parameters[0]);
+    return joe_sf(b.d, add(b.p.high.p, share(gained, not_tiny(b.p.low.p))), parameters[0]);
 }
 
 FORMULA(above_below)
@@ -55,7 +55,7 @@ FORMULA(pdf)
     real s = mul(b.p.high.p, add(ONE, b.w));
     real factor = add(times(theta, times(1.0 + delta, s)), times(theta - 1.0, b.k));
     real fall = add(joe_fall(b.d, rise_of(b, theta), theta), clayton_fall(b.inner_d, b.inner_rise, delta));
-    return mul(decay(fall), over(factor, mul(b.d.high, b.inner_d.high)));
+    return with_peaked_corners(u, v, b.d, mul(decay(fall), over(factor, mul(b.d.high, b.inner_d.high))));
 }
 
 /* (v_bar / (1 - C))^(theta - 1) K_2 */

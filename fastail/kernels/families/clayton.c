@@ -32,7 +32,7 @@ INLINE pieces pieces_at(point u, point v, vec theta)
     return (pieces){d, p, choose(empty, ENDLESS, rise), empty};
 }
 
-FORMULA(cdf)
+FLAT_FORMULA(cdf)
 {
     pieces c = pieces_at(u, v, parameters[0]);
     return choose(c.empty, EXACT_ZERO, cdf_from_rise(c.d, c.rise));
@@ -74,7 +74,7 @@ FORMULA(pdf)
 {
     pieces c = pieces_at(u, v, parameters[0]);
     real height = times(1.0 + parameters[0], decay(clayton_fall(c.d, c.rise, parameters[0])));
-    return choose(c.empty, EXACT_ZERO, over(height, c.d.high));
+    return choose(c.empty, EXACT_ZERO, on_edges(is_zero(c.d.high), ENDLESS, over(height, c.d.high)));
 }
 
 /* (C / v)^(1 + theta) */

@@ -15,13 +15,23 @@ typedef struct {
 
 /* Subtracting the logarithms would leave the gap an error of 1e-13 at u = 1e-300, which a
    parameter of 1e4 would magnify to 1e-9. */
-INLINE depths depths_of(point u, point v)
+INLINE depths depths_between(point u, point v)
 {
     real lead = difference(v, u);
-    mask u_is_lower = is_positive(lead);
-    point high = choose_chance(u_is_lower, v, u);
-    real low = choose(u_is_lower, u.p, v.p), ratio = share(magnitude(lead), low);
-    return (depths){depth(high), real_log1p(ratio), u_is_lower, low, high.p};
+    point high = {larger(u.p, v.p), smaller(u.q, v.q)};
+    real low = smaller(u.p, v.p), ratio = share(magnitude(lead), low);
+    return (depths){depth(high), real_log1p(ratio), is_positive(lead), low, high.p};
+}
+
+typedef struct { wide least, gap, low, high; mask u_is_lower; } wide_depths;
+wide_depths SHARED(depths)(wide_chance u, wide_chance v);
+
+INLINE depths depths_of(point u, point v)
+{
+    if (!u.p.far)
+        return depths_between(u, v);
+    wide_depths d = SHARED(depths)(stored_point(u), stored_point(v));
+    return (depths){far_real(d.least), far_real(d.gap), d.u_is_lower, far_real(d.low), far_real(d.high)};
 }
 
 INLINE real most_of(depths d) { return add(d.least, d.gap); }

@@ -5,7 +5,7 @@
    bad input, the edges of the square, limits of the parameters, rotations and logarithms.
 
    The formulas run on plain doubles first, at points whose four sides exceed PLAIN_REACH and for
-   parameters within 2^(+-60). A finite result above PLAIN_FLOOR is then trusted, so a formula may
+   parameters within 2^(+-60). A result within PLAIN_FLOOR^(+-1) is then trusted, so a formula may
    let a term underflow, but may not hide an overflow, and divides by nothing that `not_tiny` has
    not seen unless it is of the size of a side or a parameter.
 
@@ -83,37 +83,26 @@ INLINE void keep_chance(wide_chance *out, chance c, bool far)
 }
 
 #define UNUSED __attribute__((unused))
-#define ARGUMENTS(type) (type u UNUSED, type v UNUSED, const vec *parameters UNUSED)
+#define ARGUMENTS (point u UNUSED, point v UNUSED, const vec *parameters UNUSED)
 
-#define ROUTINE(type, name, kind, far)                                                         \
-    static void name##_##kind(place u, place v, const vec *parameters, wide_chance *out)       \
-    {                                                                                          \
+#define ROUTINE(type, name, kind, far)                                                          \
+    static void name##_##kind(place u, place v, const vec *parameters, wide_chance *out)        \
+    {                                                                                           \
         keep_##type(out, name##_at(fetch_point(u, far), fetch_point(v, far), parameters), far); \
     }
 
-#define COMPILED_TWICE(type, name)                              \
-    INLINE type name##_at ARGUMENTS(point);                     \
-    ROUTINE(type, name, plain, false)                           \
+#define COMPILED_TWICE(type, name, attribute)                   \
+    INLINE type name##_at ARGUMENTS;                            \
+    attribute ROUTINE(type, name, plain, false)                 \
     ROUTINE(type, name, far, true)                              \
     static routine *const name[2] = {name##_plain, name##_far}; \
-    INLINE type name##_at ARGUMENTS(point)
+    INLINE type name##_at ARGUMENTS
 
 /* Each starts a function of u, v and parameters, which others may call as NAME_at. */
-#define FORMULA(name) COMPILED_TWICE(real, name)
-#define CHANCE(name) COMPILED_TWICE(chance, name)
-
-#define COMPILED_ONCE(type, name, target)                                                \
-    INLINE type name##_at ARGUMENTS(wide_chance);                                        \
-    static void name##_far(place u, place v, const vec *parameters, wide_chance *out)    \
-    {                                                                                    \
-        target = name##_at((wide_chance){*u.p, *u.q}, (wide_chance){*v.p, *v.q}, parameters); \
-    }                                                                                    \
-    static routine *const name[2] = {NULL, name##_far};                                  \
-    INLINE type name##_at ARGUMENTS(wide_chance)
-
-/* The same over wide numbers, for a long formula to which every point is a far one. */
-#define WIDE_FORMULA(name) COMPILED_ONCE(wide, name, out->p)
-#define WIDE_CHANCE(name) COMPILED_ONCE(wide_chance, name, *out)
+#define FORMULA(name) COMPILED_TWICE(real, name, )
+#define CHANCE(name) COMPILED_TWICE(chance, name, )
+/* One that makes no calls at ordinary points: faster, but slower to compile. */
+#define FLAT_FORMULA(name) COMPILED_TWICE(real, name, __attribute__((flatten)))
 
 /* The limit of a family whose parameter takes these values there; NaN for one that it lacks. */
 INLINE vec limit_at(vec theta, double counter, double independent, double co)
@@ -136,14 +125,16 @@ enum {
     TASK_FOLLOWS = -1, /* it is the last input */
 };
 
-/* `in` holds the arguments of the rows in family.def. */
-typedef void evaluator(const family *f, int task, const vec *in, vec *out);
-evaluator SHARED(on_doubles), SHARED(at_points), SHARED(at_scores);
+/* The three forms of input, whose arguments family.def lists. */
+typedef enum { DOUBLES, SCORES, POINTS } inputs;
 
-/* Call an evaluator on `count` inputs. */
-double SHARED(point)(const family *f, evaluator *evaluate, int count, int task, const double *in);
-void SHARED(loop)(const family *f, evaluator *evaluate, int count, int task, size_t n,
+/* These carry out a task on `count` inputs. */
+double SHARED(point)(const family *f, inputs form, int count, int task, const double *in);
+void SHARED(loop)(const family *f, inputs form, int count, int task, size_t n,
                   const double *const *in, double *const *out);
+
+/* The same on one vector of SCORES, for a kernel that has a way of its own for the other lanes. */
+void SHARED(at_scores)(const family *f, int task, const vec *in, vec *out);
 
 INLINE point flipped(point u) { return (point){u.q, u.p}; }
 INLINE mask on_edge(point u) { return either(is_zero(u.p), is_zero(u.q)); }
@@ -167,12 +158,11 @@ INLINE chance from_odds(real in_favour, real against)
     return (chance){mul(in_favour, scale), mul(against, scale)};
 }
 
-/* u - v, from whichever of each point's two sides is exact. */
+/* u - v. Each point is min(p, 1/2) - min(q, 1/2) above 1/2, which takes its exact side only. */
 INLINE real sides_difference(point u, point v)
 {
-    mask upper_u = in_upper_half(u), upper_v = in_upper_half(v);
-    real half = real_like(where(upper_u, 0.5, 0) - where(upper_v, 0.5, 0), u.p);
-    return sub(add(choose(upper_u, negated(u.q), u.p), half), sub(choose(upper_v, negated(v.q), v.p), half));
+    real half = CONSTANT(0.5);
+    return add(sub(smaller(u.p, half), smaller(v.p, half)), sub(smaller(v.q, half), smaller(u.q, half)));
 }
 
 INLINE wide_chance stored_point(point u) { return (wide_chance){stored(u.p), stored(u.q)}; }

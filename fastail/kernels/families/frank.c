@@ -27,7 +27,7 @@ INLINE real signed_cdf(point u, point v, vec signed_theta)
     return add(sub(reach, limited), choose(less(z, CONSTANT(NEGLIGIBLE)), linear, mul(real_log1p(z), spread)));
 }
 
-FORMULA(cdf) { return signed_cdf(u, v, parameters[0]); }
+FLAT_FORMULA(cdf) { return signed_cdf(u, v, parameters[0]); }
 FORMULA(above_below) { return signed_cdf(flipped(u), v, -parameters[0]); }
 
 /* With fall = exp(-theta (M - m)), it is theta E(1) fall / (E(M) + fall E(1 - M))^2. */

@@ -12,7 +12,7 @@ INLINE pieces pieces_at(point u, point v, vec theta)
     return (pieces){d, stretch, bend, mul(most_of(d), real_expm1(bend))};
 }
 
-FORMULA(cdf)
+FLAT_FORMULA(cdf)
 {
     pieces g = pieces_at(u, v, parameters[0]);
     return cdf_from_rise(g.d, g.rise);

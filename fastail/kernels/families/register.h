@@ -6,35 +6,35 @@
 #define OWN(prefix, suffix) TARGETED_NAME(JOINED(JOINED(prefix, FAMILY), suffix))
 
 #if LANES == 1
-#define POINT_ENTRY(suffix, evaluate, count, task)                                    \
+#define POINT_ENTRY(suffix, form, count, task)                                    \
     point_function OWN(fastail_point_, suffix);                                       \
     double OWN(fastail_point_, suffix)(const double *in)                              \
     {                                                                                 \
-        return SHARED(point)(&FAMILY_NAMED(FAMILY), SHARED(evaluate), count, task, in); \
+        return SHARED(point)(&FAMILY_NAMED(FAMILY), form, count, task, in); \
     }
 #else
 #define POINT_ENTRY(...)
 #endif
 
-#define ENTRY(suffix, evaluate, count, task)                                            \
-    POINT_ENTRY(suffix, evaluate, count, task)                                          \
+#define ENTRY(suffix, form, count, task)                                            \
+    POINT_ENTRY(suffix, form, count, task)                                          \
     array_function OWN(fastail_array_, suffix);                                         \
     void OWN(fastail_array_, suffix)(size_t n, const double *const *in, double *out)    \
     {                                                                                   \
-        SHARED(loop)(&FAMILY_NAMED(FAMILY), SHARED(evaluate), count, task, n, in, &out); \
+        SHARED(loop)(&FAMILY_NAMED(FAMILY), form, count, task, n, in, &out); \
     }
 
-ENTRY(_copula, on_doubles, 4, TASK_FOLLOWS)
-ENTRY(_copula_event, at_scores, 5, TASK_FOLLOWS)
+ENTRY(_copula, DOUBLES, 4, TASK_FOLLOWS)
+ENTRY(_copula_event, SCORES, 5, TASK_FOLLOWS)
 
 several_function OWN(fastail_several_, _copula_at);
 void OWN(fastail_several_, _copula_at)(size_t n, const double *const *in, double *const *out)
 {
-    SHARED(loop)(&FAMILY_NAMED(FAMILY), SHARED(at_points), 10, TASK_FOLLOWS, n, in, out);
+    SHARED(loop)(&FAMILY_NAMED(FAMILY), POINTS, 10, TASK_FOLLOWS, n, in, out);
 }
 
 #ifdef PUBLIC_PARAMETERS
-#define METHOD(suffix, task) ENTRY(_copula_##suffix, on_doubles, 2 + PUBLIC_PARAMETERS, task)
+#define METHOD(suffix, task) ENTRY(_copula_##suffix, DOUBLES, 2 + PUBLIC_PARAMETERS, task)
 METHOD(cdf, CDF)
 METHOD(sf, SF)
 METHOD(pdf, PDF)

@@ -11,19 +11,29 @@ INLINE void solve_as(const equation *e, wide *z_out, wide *growth_out, bool far)
     if (e->has_logarithm)
         most = real_expm1(most);
     real z = smaller(real_log1p(over(most, c)), over(target, add(slope, mul(weight, c)))), growth = z;
+    real flat = sub(ONE, times(splat(e->has_logarithm), smaller(c, ONE)));
     mask going = unless(is_positive(z), is_endless(z));
+    if (far && e->has_logarithm) {
+        /* Where z has no digits left for the bend of g, that is a corner at -log c. */
+        mask unresolved = both(going, less(CONSTANT(0x1p50), z));
+        if (any(unresolved)) {
+            real past = over(add(target, mul(weight, real_log1p(over(ONE, c)))), add(slope, weight));
+            z = choose(unresolved, smaller(past, z), z);
+            growth = choose(unresolved, real_expm1(z), growth);
+            going = unless(going, unresolved);
+        }
+    }
     for (int n = 0; n < 50 && any(going); n++) {
-        real grown = real_expm1(z), g = mul(c, grown), rate = add(c, g);
-        vec bend = splat(1); /* g'' / g' */
+        /* g' = rate / base, and g'' = rate flat / base^2. */
+        real grown = real_expm1(z), g = mul(c, grown), rate = mul(weight, add(c, g));
+        real base = real_like(splat(1), z);
         if (e->has_logarithm) {
-            rate = over(rate, add(ONE, g));
-            bend -= as_double(rate);
+            base = add(ONE, g);
             g = real_log1p(g);
         }
-        real curved = mul(weight, rate), scale = over(ONE, add(slope, curved));
-        real step = mul(sub(add(mul(slope, z), mul(weight, g)), target), scale);
-        vec turn = 0.5 * bend * as_double(mul3(step, curved, scale));
-        step = divided(step, 1.0 - clamp(turn, 0.5));
+        real miss = sub(add(mul(slope, z), mul(weight, g)), target), steep = add(mul(slope, base), rate);
+        real square = mul(steep, steep), turn = smaller(square, mul3(miss, rate, flat));
+        real step = over(mul3(miss, base, steep), sub(square, mul(CONSTANT(0.5), turn)));
         vec size = as_double(step);
         real fall = mul(add(ONE, grown), times(vfma(size, -0.5, 1.0), step));
         growth = choose(going, sub(grown, fall), growth);
