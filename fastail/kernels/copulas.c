@@ -37,7 +37,8 @@ vec SHARED(exact_remainder)(plain_chance m, plain_chance M, vec k)
 ONCE wide_depths SHARED(depths)(wide_chance u, wide_chance v)
 {
     depths d = depths_between(far_point(u), far_point(v));
-    return (wide_depths){stored(d.least), stored(d.gap), stored(d.low), stored(d.high), d.u_is_lower};
+    return (wide_depths){stored(d.least), stored(d.gap), stored(d.low), stored(d.high),
+                         d.u_is_lower};
 }
 
 #include "families/register.h"

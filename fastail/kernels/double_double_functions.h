@@ -8,7 +8,10 @@
 /* exp(x) = (1 + excess) 2^n */
 typedef struct { dd excess; vec n; } full_exp_pieces;
 
-INLINE dd dd_times_two_to_the(dd a, vec n) { return (dd){a.hi * two_to_the(n), a.lo * two_to_the(n)}; }
+INLINE dd dd_times_two_to_the(dd a, vec n)
+{
+    return (dd){a.hi * two_to_the(n), a.lo * two_to_the(n)};
+}
 
 /* Taylor's series at a 32nd of the reduced argument, doubled five times. */
 OUTLINE full_exp_pieces full_exp_reduce(dd x)
@@ -46,7 +49,8 @@ OUTLINE dd full_log_of_sum(vec whole, dd rest)
 {
     vec rounded = dd_log(dd_add(dd_of(whole), rest)).hi;
     full_exp_pieces e = full_exp_reduce(dd_of(-rounded));
-    dd near_zero = dd_add(exact_sum(whole * two_to_the(e.n), splat(-1)), dd_times_two_to_the(rest, e.n));
+    dd near_zero =
+        dd_add(exact_sum(whole * two_to_the(e.n), splat(-1)), dd_times_two_to_the(rest, e.n));
     dd step = dd_add(dd_add(near_zero, e.excess), dd_multiply(near_zero, e.excess));
     return dd_add(exact_sum(rounded, -0.5 * step.hi * step.hi), step);
 }

@@ -115,11 +115,4 @@ INLINE wide wide_log1p(wide z)
     return wide_where(lt(vabs(x), NEGLIGIBLE), z, widen(result.hi + (result.lo + rest)));
 }
 
-INLINE wide wide_expm1(wide z)
-{
-    vec x = narrow(z);
-    wide result = wide_where(gt(x, 50), wide_exp(dd_of(x)), widen(vexpm1(x)));
-    return wide_where(lt(vabs(x), NEGLIGIBLE), z, result);
-}
-
 #endif

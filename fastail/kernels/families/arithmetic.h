@@ -34,7 +34,10 @@ INLINE wide as_wide(real x) { return x.far ? stored(x) : widen(x.mantissa); }
 INLINE vec as_double(real x) { return x.far ? SHARED(narrow)(stored(x)) : x.mantissa; }
 
 /* x as the same kind of number as `like`. */
-INLINE real real_like(vec x, real like) { return like.far ? far_real(SHARED(widen)(x)) : plain_real(x); }
+INLINE real real_like(vec x, real like)
+{
+    return like.far ? far_real(SHARED(widen)(x)) : plain_real(x);
+}
 
 #define CONSTANT(x) plain_real(splat(x))
 #define ONE CONSTANT(1)
@@ -100,12 +103,18 @@ INLINE real larger(real a, real b)
 INLINE real exactly(real a) { return a.far ? a : choose(is_zero(a), EXACT_ZERO, a); }
 
 /* For a divisor that can be tiny at an ordinary point. It sends that point the far way. */
-INLINE real not_tiny(real a) { return a.far ? a : plain_real(where(gt(a.mantissa, 0x1p-360), a.mantissa, NOT_A_NUMBER)); }
+INLINE real not_tiny(real a)
+{
+    return a.far ? a : plain_real(where(gt(a.mantissa, 0x1p-360), a.mantissa, NOT_A_NUMBER));
+}
 
 /* a / b, where 0 / 0 is 0. Only a far point can be on an edge, and have a b of 0. */
 INLINE real share(real a, real b) { return a.far ? choose(is_zero(a), a, over(a, b)) : over(a, b); }
 
-INLINE real real_sqrt(real a) { return a.far ? far_real(SHARED(sqrt)(stored(a))) : plain_real(vsqrt(a.mantissa)); }
+INLINE real real_sqrt(real a)
+{
+    return a.far ? far_real(SHARED(sqrt)(stored(a))) : plain_real(vsqrt(a.mantissa));
+}
 
 INLINE real real_log1p(real z)
 {
@@ -134,6 +143,12 @@ INLINE chance from_depth(real z)
 INLINE real decay(real z) { return from_depth(z).p; }
 INLINE real decayed(real z) { return from_depth(z).q; }
 INLINE real real_exp(real z) { return decay(negated(z)); }
-INLINE real real_expm1(real z) { return negated(decayed(negated(z))); }
+
+/* By a subtraction, so that a plain underflow does not come out as EXACT_ZERO. */
+INLINE real real_expm1(real z)
+{
+    real negative = decayed(negated(z));
+    return z.far ? negated(negative) : sub(ZERO, negative);
+}
 
 #endif

@@ -32,11 +32,14 @@ FORMULA(cdf)
 FORMULA(sf)
 {
     pieces b = pieces_at(u, v, parameters[0], parameters[1]);
-    real r = decay(b.stretch), lost = mul(add(ONE, r), decayed(shortfall_of(r, b.stretch, ZERO, parameters[1])));
+    real r = decay(b.stretch),
+         lost = mul(add(ONE, r), decayed(shortfall_of(r, b.stretch, ZERO, parameters[1])));
     mask large = less(b.p.high.p, CONSTANT(0.1));
     real y = choose(large, ZERO, over(b.p.high.q, b.p.high.p));
-    real lift = divided(real_log1p(over(mul(b.p.low.q, add(y, lost)), add(ONE, b.growth))), parameters[0]);
-    return sf_from_lift(u, v, cdf_from_rise(b.d, b.rise), choose(large, sub(b.d.least, b.rise), lift));
+    real lift =
+        divided(real_log1p(over(mul(b.p.low.q, add(y, lost)), add(ONE, b.growth))), parameters[0]);
+    return sf_from_lift(u, v, cdf_from_rise(b.d, b.rise),
+                        choose(large, sub(b.d.least, b.rise), lift));
 }
 
 FORMULA(above_below)
@@ -45,12 +48,14 @@ FORMULA(above_below)
     return above_below_from_rise(v, b.d, b.rise);
 }
 
-/* Clayton's density, with (X Y / l^2)^(delta - 1), and theta (delta - 1) (1 + l) / l beside 1 + theta. */
+/* Clayton's density times (X Y / l^2)^(delta - 1), with theta (delta - 1) (1 + l) / l added to
+   its factor 1 + theta. */
 FORMULA(pdf)
 {
     vec theta = parameters[0], tilt = parameters[1] - 1.0;
     pieces b = pieces_at(u, v, theta, parameters[1]);
-    real fall = add(clayton_fall(b.d, b.rise, theta), times(tilt, add(b.stretch, add(b.bend, b.bend))));
+    real fall =
+        add(clayton_fall(b.d, b.rise, theta), times(tilt, add(b.stretch, add(b.bend, b.bend))));
     real twist = over(times(theta, times(tilt, add(ONE, b.growth))), add(b.p.low.q, b.growth));
     real factor = over(add(real_like(1.0 + theta, u.p), twist), b.d.high);
     return with_peaked_corners(u, v, b.d, mul(decay(fall), factor));
@@ -61,7 +66,8 @@ CHANCE(conditional)
 {
     pieces b = pieces_at(u, v, parameters[0], parameters[1]);
     real log_l_over_y = add(b.bend, choose(b.d.u_is_lower, b.stretch, ZERO));
-    return from_depth(add(times(1.0 + parameters[0], excess_of(b.d, b.rise)), times(parameters[1] - 1.0, log_l_over_y)));
+    return from_depth(add(times(1.0 + parameters[0], excess_of(b.d, b.rise)),
+                          times(parameters[1] - 1.0, log_l_over_y)));
 }
 
 /* z = log(l / Y) solves the equation of inverses.h. */
@@ -69,14 +75,25 @@ CHANCE(quantile)
 {
     real theta = real_like(parameters[0], u.p);
     chance power = from_depth(mul(theta, depth(v)));
-    root r = solve(real_like(parameters[1] - 1.0, theta), over(add(ONE, theta), theta), power.q, depth(u), true);
-    real x = mul3(over(power.q, not_tiny(power.p)), add(ONE, r.growth), share_of_norm(r.z, parameters[1]));
+    root r = solve(real_like(parameters[1] - 1.0, theta), over(add(ONE, theta), theta), power.q,
+                   depth(u), true);
+    real x = mul3(over(power.q, not_tiny(power.p)), add(ONE, r.growth),
+                  share_of_norm(r.z, parameters[1]));
     return chance_on_edges(on_edge(v), v, from_depth(over(real_log1p(x), theta)));
 }
 
-static vec limit(const vec *parameters) { return where(eq(vmax(parameters[0], parameters[1]), INF), 1, NOT_A_NUMBER); }
-static vec as_gumbel(const vec *parameters) { return where(eq(parameters[0], 0), parameters[1], NOT_A_NUMBER); }
-static vec as_clayton(const vec *parameters) { return where(eq(parameters[1], 1), parameters[0], NOT_A_NUMBER); }
+static vec limit(const vec *parameters)
+{
+    return where(eq(vmax(parameters[0], parameters[1]), INF), 1, NOT_A_NUMBER);
+}
+static vec as_gumbel(const vec *parameters)
+{
+    return where(eq(parameters[0], 0), parameters[1], NOT_A_NUMBER);
+}
+static vec as_clayton(const vec *parameters)
+{
+    return where(eq(parameters[1], 1), parameters[0], NOT_A_NUMBER);
+}
 
 FAMILY_TABLE = {
     .domain = {{0, INF}, {1, INF}},

@@ -16,13 +16,20 @@ typedef struct {
 INLINE pieces pieces_at(point u, point v, vec theta, vec delta)
 {
     depths d = depths_of(flipped(u), flipped(v));
-    powers p = powers_from(from_depth(smaller(times(theta, d.least), CONSTANT(1e4))), from_depth(times(theta, d.gap)));
+    powers p = powers_from(from_depth(smaller(times(theta, d.least), CONSTANT(1e4))),
+                           from_depth(times(theta, d.gap)));
     real gap = real_log1p(share(mul(p.high.p, p.ratio.q), p.high.q));
     depths inner = {depth(flipped(p.low)), gap, invert(d.u_is_lower), p.high.q, p.low.q};
     powers inner_p = powers_of(inner, delta);
     real rise = clayton_rise(inner_p, delta);
     chance kept = from_depth(rise);
-    return (pieces){d, inner, p, inner_p, rise, mul(p.high.q, kept.p), over(mul(p.high.q, kept.q), not_tiny(p.high.p))};
+    return (pieces){d,
+                    inner,
+                    p,
+                    inner_p,
+                    rise,
+                    mul(p.high.q, kept.p),
+                    over(mul(p.high.q, kept.q), not_tiny(p.high.p))};
 }
 
 INLINE real rise_of(pieces b, vec theta) { return divided(real_log1p(b.w), theta); }
@@ -54,8 +61,10 @@ FORMULA(pdf)
     pieces b = pieces_at(u, v, theta, delta);
     real s = mul(b.p.high.p, add(ONE, b.w));
     real factor = add(times(theta, times(1.0 + delta, s)), times(theta - 1.0, b.k));
-    real fall = add(joe_fall(b.d, rise_of(b, theta), theta), clayton_fall(b.inner_d, b.inner_rise, delta));
-    return with_peaked_corners(u, v, b.d, mul(decay(fall), over(factor, mul(b.d.high, b.inner_d.high))));
+    real fall =
+        add(joe_fall(b.d, rise_of(b, theta), theta), clayton_fall(b.inner_d, b.inner_rise, delta));
+    return with_peaked_corners(u, v, b.d,
+                               mul(decay(fall), over(factor, mul(b.d.high, b.inner_d.high))));
 }
 
 /* (v_bar / (1 - C))^(theta - 1) K_2 */
@@ -73,13 +82,24 @@ CHANCE(quantile)
     vec theta = parameters[0], delta = parameters[1];
     chance power = from_depth(times(theta, depth(flipped(v))));
     real excess = real_log1p(joe_root(u, power.p, real_like(delta + 1.0 / theta, u.p), theta));
-    real growth = mul(real_expm1(times(delta, excess)), real_exp(times(delta, depth(flipped(power)))));
-    return chance_on_edges(on_edge(v), v, joe_point(from_depth(divided(real_log1p(growth), delta)), theta));
+    real growth =
+        mul(real_expm1(times(delta, excess)), real_exp(times(delta, depth(flipped(power)))));
+    return chance_on_edges(on_edge(v), v,
+                           joe_point(from_depth(divided(real_log1p(growth), delta)), theta));
 }
 
-static vec limit(const vec *parameters) { return where(eq(vmax(parameters[0], parameters[1]), INF), 1, NOT_A_NUMBER); }
-static vec as_joe(const vec *parameters) { return where(eq(parameters[1], 0), parameters[0], NOT_A_NUMBER); }
-static vec as_clayton(const vec *parameters) { return where(eq(parameters[0], 1), parameters[1], NOT_A_NUMBER); }
+static vec limit(const vec *parameters)
+{
+    return where(eq(vmax(parameters[0], parameters[1]), INF), 1, NOT_A_NUMBER);
+}
+static vec as_joe(const vec *parameters)
+{
+    return where(eq(parameters[1], 0), parameters[0], NOT_A_NUMBER);
+}
+static vec as_clayton(const vec *parameters)
+{
+    return where(eq(parameters[0], 1), parameters[1], NOT_A_NUMBER);
+}
 
 FAMILY_TABLE = {
     .domain = {{1, INF}, {0, INF}},

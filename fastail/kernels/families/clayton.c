@@ -18,8 +18,9 @@ INLINE pieces pieces_at(point u, point v, vec theta)
     real remainder = add(ONE, p.w);
     if (any(lt(theta, 0))) {
         vec rough = as_double(remainder);
-        mask delicate = both(both(lt(rough, 0.5), gt(rough, -1e-9)),
-                             gt(4.0 - theta * as_double(most_of(d)), -1000.0 * theta * vabs(rough)));
+        mask delicate =
+            both(both(lt(rough, 0.5), gt(rough, -1e-9)),
+                 gt(4.0 - theta * as_double(most_of(d)), -1000.0 * theta * vabs(rough)));
         if (any(delicate)) {
             plain_chance low = as_doubles(choose_chance(d.u_is_lower, u, v));
             plain_chance high = as_doubles(choose_chance(d.u_is_lower, v, u));
@@ -45,7 +46,8 @@ INLINE real discordant_sf(pieces c, real lift, vec theta)
 {
     real most = most_of(c.d);
     real a = negated(over(c.p.low.q, c.p.low.p)), b = negated(over(c.p.high.q, c.p.high.p));
-    chance alpha = from_depth(times(1.0 + theta, most)), beta = from_depth(times(1.0 + theta, c.d.least));
+    chance alpha = from_depth(times(1.0 + theta, most)),
+           beta = from_depth(times(1.0 + theta, c.d.least));
     real s = over(add(ONE, c.p.w), c.p.low.p);
     real gained = add(add(mul(b, alpha.q), mul(a, beta.q)), mul3(s, alpha.q, beta.q));
     return sub(gained, mul(mul3(s, alpha.p, beta.p), decayed(times(-1.0 - theta, lift))));
@@ -74,7 +76,8 @@ FORMULA(pdf)
 {
     pieces c = pieces_at(u, v, parameters[0]);
     real height = times(1.0 + parameters[0], decay(clayton_fall(c.d, c.rise, parameters[0])));
-    return choose(c.empty, EXACT_ZERO, on_edges(is_zero(c.d.high), ENDLESS, over(height, c.d.high)));
+    return choose(c.empty, EXACT_ZERO,
+                  on_edges(is_zero(c.d.high), ENDLESS, over(height, c.d.high)));
 }
 
 /* (C / v)^(1 + theta) */
@@ -92,7 +95,8 @@ CHANCE(quantile)
     chance level = from_depth(times(-theta / (1.0 + theta), depth(u)));
     chance given = from_depth(times(-theta, depth(v)));
     real fall = mul(given.p, level.q);
-    real sum = choose(less(CONSTANT(0.5), fall), add(given.q, mul(given.p, level.p)), sub(ONE, fall));
+    real sum =
+        choose(less(CONSTANT(0.5), fall), add(given.q, mul(given.p, level.p)), sub(ONE, fall));
     chance root = from_depth(divided(depth((chance){sum, fall}), -theta));
     return chance_on_edges(is_zero(v.p), choose_chance(gt(theta, 0), v, flipped(v)), root);
 }

@@ -31,7 +31,8 @@ INLINE depths depths_of(point u, point v)
     if (!u.p.far)
         return depths_between(u, v);
     wide_depths d = SHARED(depths)(stored_point(u), stored_point(v));
-    return (depths){far_real(d.least), far_real(d.gap), d.u_is_lower, far_real(d.low), far_real(d.high)};
+    return (depths){far_real(d.least), far_real(d.gap), d.u_is_lower, far_real(d.low),
+                    far_real(d.high)};
 }
 
 INLINE real most_of(depths d) { return add(d.least, d.gap); }
@@ -40,16 +41,25 @@ INLINE real cdf_from_rise(depths d, real rise) { return mul(d.low, decay(rise));
 /* -log(C / v) */
 INLINE real excess_of(depths d, real rise) { return add(choose(d.u_is_lower, d.gap, ZERO), rise); }
 
-INLINE real above_below_from_rise(point v, depths d, real rise) { return mul(v.p, decayed(excess_of(d, rise))); }
+INLINE real above_below_from_rise(point v, depths d, real rise)
+{
+    return mul(v.p, decayed(excess_of(d, rise)));
+}
 
 /* P(U > u, V > v) = u_bar v_bar + C - u v. */
-INLINE real sf_from_lift(point u, point v, real cdf, real lift) { return add(mul(u.q, v.q), mul(cdf, decayed(lift))); }
+INLINE real sf_from_lift(point u, point v, real cdf, real lift)
+{
+    return add(mul(u.q, v.q), mul(cdf, decayed(lift)));
+}
 
 /* log(most / least) */
 INLINE real stretch_of(depths d) { return real_log1p(share(d.gap, d.least)); }
 
 /* log(1 + r^theta) / theta, for r = exp(-stretch). */
-INLINE real bend_of(real stretch, vec theta) { return divided(real_log1p(decay(times(theta, stretch))), theta); }
+INLINE real bend_of(real stretch, vec theta)
+{
+    return divided(real_log1p(decay(times(theta, stretch))), theta);
+}
 
 /* log(1 + r) - log(1 + w) / theta, for r = exp(-stretch) and w = r^theta (1 - spared). That cancels
    as theta -> 1, so it is split into terms that each vanish there. */

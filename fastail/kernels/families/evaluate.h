@@ -106,7 +106,8 @@ OUTLINE void set_score(evaluation *e, vec x)
 {
     scaled tail = smaller_tail(dd_of(x));
     vec small = scaled_value(tail);
-    set_point(e->sides + 2, where(gt(x, 0), 1.0 - small, small), where(gt(x, 0), small, 1.0 - small));
+    set_point(e->sides + 2, where(gt(x, 0), 1.0 - small, small),
+              where(gt(x, 0), small, 1.0 - small));
     e->first_log = 2;
     if (any(lt(small, DBL_MIN)))
         e->logs[2] = e->logs[3] = log_of_any(tail.factor, 0).hi - tail.decay.hi;

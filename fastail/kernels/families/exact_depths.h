@@ -15,7 +15,10 @@ vec SHARED(exact_remainder)(plain_chance m, plain_chance M, vec k);
 
 INLINE plain_chance as_doubles(point u) { return (plain_chance){as_double(u.p), as_double(u.q)}; }
 
-INLINE mask are_normal(plain_chance u, plain_chance v) { return ge(vmin(vmin(u.p, u.q), vmin(v.p, v.q)), DBL_MIN); }
+INLINE mask are_normal(plain_chance u, plain_chance v)
+{
+    return ge(vmin(vmin(u.p, u.q), vmin(v.p, v.q)), DBL_MIN);
+}
 
 /* a x - b y for weights in (0, 1], given its two terms, with digits enough to be multiplied by
    `gain` in an exponent. */

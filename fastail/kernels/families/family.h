@@ -111,7 +111,7 @@ INLINE vec limit_at(vec theta, double counter, double independent, double co)
     return where(eq(theta, counter), -1, rest);
 }
 
-/* What is asked of a family: one operation, and any of the flags. copulas/_kernels.py has them too. */
+/* A task is one operation and any of the flags. copulas/_kernels.py has them too. */
 enum {
     CDF, SF, ABOVE_BELOW, BELOW_ABOVE, PDF, CONDITIONAL, CONDITIONAL_BEFORE, INVERSE,
     OPERATION = 7,
@@ -139,10 +139,16 @@ void SHARED(at_scores)(const family *f, int task, const vec *in, vec *out);
 INLINE point flipped(point u) { return (point){u.q, u.p}; }
 INLINE mask on_edge(point u) { return either(is_zero(u.p), is_zero(u.q)); }
 INLINE mask in_upper_half(point u) { return less(u.q, u.p); }
-INLINE chance choose_chance(mask m, chance a, chance b) { return (chance){choose(m, a.p, b.p), choose(m, a.q, b.q)}; }
+INLINE chance choose_chance(mask m, chance a, chance b)
+{
+    return (chance){choose(m, a.p, b.p), choose(m, a.q, b.q)};
+}
 
 /* The limit where m holds, which is on an edge, and so at no ordinary point. */
-INLINE real on_edges(mask m, real limit, real inside) { return inside.far ? choose(m, limit, inside) : inside; }
+INLINE real on_edges(mask m, real limit, real inside)
+{
+    return inside.far ? choose(m, limit, inside) : inside;
+}
 
 INLINE chance chance_on_edges(mask m, chance limit, chance inside)
 {
@@ -150,7 +156,10 @@ INLINE chance chance_on_edges(mask m, chance limit, chance inside)
 }
 
 /* The chance of two independent events. */
-INLINE chance both_of(chance a, chance b) { return (chance){mul(a.p, b.p), add(a.q, mul(a.p, b.q))}; }
+INLINE chance both_of(chance a, chance b)
+{
+    return (chance){mul(a.p, b.p), add(a.q, mul(a.p, b.q))};
+}
 
 INLINE chance from_odds(real in_favour, real against)
 {
@@ -162,7 +171,8 @@ INLINE chance from_odds(real in_favour, real against)
 INLINE real sides_difference(point u, point v)
 {
     real half = CONSTANT(0.5);
-    return add(sub(smaller(u.p, half), smaller(v.p, half)), sub(smaller(v.q, half), smaller(u.q, half)));
+    return add(sub(smaller(u.p, half), smaller(v.p, half)),
+               sub(smaller(v.q, half), smaller(u.q, half)));
 }
 
 INLINE wide_chance stored_point(point u) { return (wide_chance){stored(u.p), stored(u.q)}; }
@@ -172,7 +182,8 @@ wide SHARED(difference)(wide_chance u, wide_chance v);
 
 INLINE real difference(point u, point v)
 {
-    return u.p.far ? far_real(SHARED(difference)(stored_point(u), stored_point(v))) : sides_difference(u, v);
+    return u.p.far ? far_real(SHARED(difference)(stored_point(u), stored_point(v)))
+                   : sides_difference(u, v);
 }
 
 #endif

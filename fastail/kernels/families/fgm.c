@@ -14,7 +14,10 @@ FORMULA(cdf) { return signed_cdf(u, v, parameters[0]); }
 FORMULA(above_below) { return signed_cdf(flipped(u), v, -parameters[0]); }
 
 /* The density at (0, v). */
-INLINE real rim(point v, vec alpha) { return add(times(1.0 + alpha, v.q), times(1.0 - alpha, v.p)); }
+INLINE real rim(point v, vec alpha)
+{
+    return add(times(1.0 + alpha, v.q), times(1.0 - alpha, v.p));
+}
 
 FORMULA(pdf) { return add(mul(u.q, rim(v, parameters[0])), mul(u.p, rim(v, -parameters[0]))); }
 

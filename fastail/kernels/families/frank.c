@@ -11,7 +11,8 @@ INLINE point aligned_with(vec theta, point v) { return choose_chance(gt(theta, 0
    logarithm rises with it alone. */
 INLINE real signed_cdf(point u, point v, vec signed_theta)
 {
-    real theta = real_like(vabs(signed_theta), u.p), spread = over(ONE, theta), gap = difference(u, v);
+    real theta = real_like(vabs(signed_theta), u.p), spread = over(ONE, theta),
+         gap = difference(u, v);
     mask u_is_higher = is_positive(gap), negative = lt(signed_theta, 0);
     real reach = choose(u_is_higher, v.p, u.p);
     chance low = from_depth(mul(theta, reach)), fall = from_depth(mul(theta, magnitude(gap)));
@@ -22,9 +23,11 @@ INLINE real signed_cdf(point u, point v, vec signed_theta)
         rest = choose(negative, mul(low.p, rest), rest);
     }
     real limited = smaller(reach, mul(CONSTANT(64), spread));
-    real linear = mul3(real_exp(mul(theta, limited)), mul(low.q, spread), over(high, add(high, rest)));
+    real linear =
+        mul3(real_exp(mul(theta, limited)), mul(low.q, spread), over(high, add(high, rest)));
     real z = mul(theta, linear);
-    return add(sub(reach, limited), choose(less(z, CONSTANT(NEGLIGIBLE)), linear, mul(real_log1p(z), spread)));
+    return add(sub(reach, limited),
+               choose(less(z, CONSTANT(NEGLIGIBLE)), linear, mul(real_log1p(z), spread)));
 }
 
 FLAT_FORMULA(cdf) { return signed_cdf(u, v, parameters[0]); }
@@ -46,7 +49,8 @@ FORMULA(pdf)
 CHANCE(conditional)
 {
     real theta = real_like(vabs(parameters[0]), u.p);
-    real gap = difference(u, aligned_with(parameters[0], v)), fall = decay(mul(theta, magnitude(gap)));
+    real gap = difference(u, aligned_with(parameters[0], v)),
+         fall = decay(mul(theta, magnitude(gap)));
     return from_odds(mul(choose(is_positive(gap), ONE, fall), decayed(mul(theta, u.p))),
                      mul(choose(is_positive(gap), fall, ONE), decayed(mul(theta, u.q))));
 }
@@ -58,9 +62,11 @@ CHANCE(quantile)
     real theta = real_like(vabs(parameters[0]), u.p);
     point given = aligned_with(parameters[0], v);
     chance a = from_depth(mul(theta, given.p)), b = from_depth(mul(theta, given.q));
-    real below = mul3(a.p, add(u.q, mul(u.p, b.p)), u.q), above = mul3(b.p, add(u.p, mul(u.q, a.p)), u.p);
+    real below = mul3(a.p, add(u.q, mul(u.p, b.p)), u.q),
+         above = mul3(b.p, add(u.p, mul(u.q, a.p)), u.p);
     mask upper = less(below, above);
-    real growth = over(mul3(u.p, u.q, add(a.q, mul(a.p, b.q))), not_tiny(choose(upper, above, below)));
+    real growth =
+        over(mul3(u.p, u.q, add(a.q, mul(a.p, b.q))), not_tiny(choose(upper, above, below)));
     real side = over(real_log1p(growth), theta);
     point lower = {side, sub(ONE, side)};
     return choose_chance(upper, flipped(lower), lower);

@@ -67,7 +67,8 @@ CHANCE(conditional)
 CHANCE(quantile)
 {
     real power = not_tiny(decay(divided(depth(v), parameters[0])));
-    root r = solve(real_like(parameters[1], u.p), real_like(1.0 + parameters[0], u.p), power, depth(u), true);
+    root r = solve(real_like(parameters[1], u.p), real_like(1.0 + parameters[0], u.p), power,
+                   depth(u), true);
     return from_depth(times(parameters[0] + parameters[1], r.z));
 }
 
@@ -82,11 +83,16 @@ FORMULA(transposed_above_below)
 CHANCE(transposed_conditional)
 {
     pieces k = pieces_at(v, u, parameters);
-    chance own = from_depth(excess_over_u(k)), joint = from_depth(times(1.0 + k.theta, excess_over_u(k)));
-    return (chance){add(mul(k.c.q, own.p), mul(k.c.p, joint.p)), add(mul(k.c.q, own.q), mul(k.c.p, joint.q))};
+    chance own = from_depth(excess_over_u(k)),
+           joint = from_depth(times(1.0 + k.theta, excess_over_u(k)));
+    return (chance){add(mul(k.c.q, own.p), mul(k.c.p, joint.p)),
+                    add(mul(k.c.q, own.q), mul(k.c.p, joint.q))};
 }
 
-static vec as_clayton(const vec *gamma) { return where(eq(gamma[1], 0), 1.0 / gamma[0], NOT_A_NUMBER); }
+static vec as_clayton(const vec *gamma)
+{
+    return where(eq(gamma[1], 0), 1.0 / gamma[0], NOT_A_NUMBER);
+}
 
 FAMILY_TABLE = {
     .domain = {{1e-300, 1e300}, {0, 1e300}},

@@ -33,7 +33,10 @@ INLINE root solve(real slope, real weight, real c, real target, bool has_logarit
     return (root){fetch(&z, far), fetch(&growth, far)};
 }
 
-/* (1 - exp(-theta z))^(1/theta): the share x / l in l^theta = x^theta + y^theta, for l = y exp(z). */
-INLINE real share_of_norm(real z, vec theta) { return decay(divided(depth(flipped(from_depth(times(theta, z)))), theta)); }
+/* x / l = (1 - exp(-theta z))^(1/theta), where l^theta = x^theta + y^theta and l = y exp(z). */
+INLINE real share_of_norm(real z, vec theta)
+{
+    return decay(divided(depth(flipped(from_depth(times(theta, z)))), theta));
+}
 
 #endif

@@ -66,7 +66,8 @@ OUTLINE void round_up(wide *below, wide *above, bool far)
     keep(above, times(1.0 - margin, u.q), far);
 }
 
-INLINE void apply_own(const family *f, const job *j, const vec *parameters, bool far, wide_chance *out)
+INLINE void apply_own(const family *f, const job *j, const vec *parameters, bool far,
+                      wide_chance *out)
 {
     call c = call_of(f, j);
     if (!c.formula) {
@@ -158,6 +159,8 @@ INLINE void finish(const job *j, const wide_chance *raw, bool far, vec *out)
     }
     wide_chance c;
     keep_chance(&c, completed(j, fetch_point((place){&raw->p, &raw->q}, far), far), far);
-    for (int i = 0; i <= !!(j->task & BOTH_SIDES); i++)
-        out[i] = side_of(fetch_point(reflected((place){&c.p, &c.q}, i != !!(j->task & OTHER_SIDE)), far), j->task);
+    for (int i = 0; i <= !!(j->task & BOTH_SIDES); i++) {
+        place side = reflected((place){&c.p, &c.q}, i != !!(j->task & OTHER_SIDE));
+        out[i] = side_of(fetch_point(side, far), j->task);
+    }
 }

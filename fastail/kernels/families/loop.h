@@ -32,7 +32,8 @@ OUTLINE void whole_vectors(evaluation *e, inputs form, int count, size_t n, cons
         if (first + 1 < count)
             same = both(same, eq(load(in[first + 1] + i), e->parameters[1]));
         if (!all(same))
-            set_parameters(e, load(in[first] + i), first + 1 < count ? load(in[first + 1] + i) : splat(0));
+            set_parameters(e, load(in[first] + i),
+                           first + 1 < count ? load(in[first + 1] + i) : splat(0));
         __builtin_prefetch((const void *)((uintptr_t)(out[0] + i) + 512));
         evaluate(e);
         store(out[0] + i, e->results[0]);

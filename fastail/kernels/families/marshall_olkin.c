@@ -18,11 +18,15 @@ INLINE real gap_at(pieces m, point u, point v, const vec *parameters)
 }
 
 /* -log(C / v) */
-INLINE real excess_at(pieces m, real gap, vec a) { return add(times(1.0 - a, m.x), larger(gap, ZERO)); }
+INLINE real excess_at(pieces m, real gap, vec a)
+{
+    return add(times(1.0 - a, m.x), larger(gap, ZERO));
+}
 
 INLINE real cdf_of(pieces m, point u, point v, const vec *parameters)
 {
-    return smaller(mul(v.p, decay(times(1.0 - parameters[0], m.x))), mul(u.p, decay(times(1.0 - parameters[1], m.y))));
+    return smaller(mul(v.p, decay(times(1.0 - parameters[0], m.x))),
+                   mul(u.p, decay(times(1.0 - parameters[1], m.y))));
 }
 
 FORMULA(cdf) { return cdf_of(pieces_at(u, v, parameters), u, v, parameters); }
@@ -39,13 +43,17 @@ FORMULA(above_below)
     return exactly(mul(v.p, decayed(excess_at(m, gap_at(m, u, v, parameters), parameters[0]))));
 }
 
-FORMULA(transposed_above_below) { return above_below_at(u, v, (vec[]){parameters[1], parameters[0]}); }
+FORMULA(transposed_above_below)
+{
+    return above_below_at(u, v, (vec[]){parameters[1], parameters[0]});
+}
 
 FORMULA(pdf)
 {
     pieces m = pieces_at(u, v, parameters);
     mask at_origin = both(is_zero(u.p), is_zero(v.p)); /* approached along the diagonal */
-    mask below = is_positive(on_edges(at_origin, real_like(parameters[0] - parameters[1], u.p), gap_at(m, u, v, parameters)));
+    mask below = is_positive(on_edges(at_origin, real_like(parameters[0] - parameters[1], u.p),
+                                      gap_at(m, u, v, parameters)));
     vec weight = 1.0 - where(below, parameters[1], parameters[0]);
     return choose(eq(weight, 0), EXACT_ZERO, times(weight, real_exp(smaller(m.ax, m.by))));
 }
@@ -72,7 +80,10 @@ CHANCE(quantile)
     return from_depth(choose(less(above, curve), above, larger(below, curve)));
 }
 
-static vec limit(const vec *parameters) { return limit_at(vmin(parameters[0], parameters[1]), NOT_A_NUMBER, 0, 1); }
+static vec limit(const vec *parameters)
+{
+    return limit_at(vmin(parameters[0], parameters[1]), NOT_A_NUMBER, 0, 1);
+}
 
 FAMILY_TABLE = {
     .domain = {{0, 1}, {0, 1}},

@@ -35,5 +35,6 @@ wide_chance SHARED(from_depth)(wide z)
 {
     vec x = SHARED(narrow)(z);
     wide p = far_exp(-x), q = SHARED(widen)(SHARED(plain_from_depth)(x).q);
-    return (wide_chance){p, wide_where(lt(vabs(x), NEGLIGIBLE), z, wide_where(lt(x, -50), wide_negate(p), q))};
+    return (wide_chance){
+        p, wide_where(lt(vabs(x), NEGLIGIBLE), z, wide_where(lt(x, -50), wide_negate(p), q))};
 }

@@ -10,14 +10,16 @@ INLINE void solve_as(const equation *e, wide *z_out, wide *growth_out, bool far)
     real c = fetch(&e->c, far), target = fetch(&e->target, far), most = over(target, weight);
     if (e->has_logarithm)
         most = real_expm1(most);
-    real z = smaller(real_log1p(over(most, c)), over(target, add(slope, mul(weight, c)))), growth = z;
+    real z = smaller(real_log1p(over(most, c)), over(target, add(slope, mul(weight, c)))),
+         growth = z;
     real flat = sub(ONE, times(splat(e->has_logarithm), smaller(c, ONE)));
     mask going = unless(is_positive(z), is_endless(z));
     if (far && e->has_logarithm) {
         /* Where z has no digits left for the bend of g, that is a corner at -log c. */
         mask unresolved = both(going, less(CONSTANT(0x1p50), z));
         if (any(unresolved)) {
-            real past = over(add(target, mul(weight, real_log1p(over(ONE, c)))), add(slope, weight));
+            real past =
+                over(add(target, mul(weight, real_log1p(over(ONE, c)))), add(slope, weight));
             z = choose(unresolved, smaller(past, z), z);
             growth = choose(unresolved, real_expm1(z), growth);
             going = unless(going, unresolved);
@@ -31,7 +33,8 @@ INLINE void solve_as(const equation *e, wide *z_out, wide *growth_out, bool far)
             base = add(ONE, g);
             g = real_log1p(g);
         }
-        real miss = sub(add(mul(slope, z), mul(weight, g)), target), steep = add(mul(slope, base), rate);
+        real miss = sub(add(mul(slope, z), mul(weight, g)), target),
+             steep = add(mul(slope, base), rate);
         real square = mul(steep, steep), turn = smaller(square, mul3(miss, rate, flat));
         real step = over(mul3(miss, base, steep), sub(square, mul(CONSTANT(0.5), turn)));
         vec size = as_double(step);
@@ -74,7 +77,8 @@ INLINE point from_logit(vec t, vec rest, real like)
 INLINE vec between(vec low, vec high)
 {
     vec near = vmin(vabs(low), vabs(high)), distant = vmax(vabs(low), vabs(high));
-    vec size = where(eq(distant, INF), (near + 2.0) * (near + 2.0), vsqrt(near + 1.0) * vsqrt(distant + 1.0) - 1.0);
+    vec size = where(eq(distant, INF), (near + 2.0) * (near + 2.0),
+                     vsqrt(near + 1.0) * vsqrt(distant + 1.0) - 1.0);
     vec apart = where(lt(low * high, 0), 0, where(gt(high, 0), size, -size));
     return where(le(distant, vfma(near, 2, 4)), 0.5 * low + 0.5 * high, apart);
 }
@@ -94,7 +98,8 @@ INLINE void search_as(const inverse *f, wide_chance *out, bool far)
     point w = fetch_point(f->level, far), given = fetch_point(f->v, far);
     vec reach = splat(far ? INF : 170), low = -reach, high = reach, rest = splat(0);
     vec t = log_of_ratio(given.p, given.q), last = splat(INF), before_last = last;
-    mask going = is_number(t + w.p.mantissa + f->parameters[0] + f->parameters[1]), found = invert(going);
+    mask going = is_number(t + w.p.mantissa + f->parameters[0] + f->parameters[1]),
+         found = invert(going);
     t = where(lt(vabs(t), reach), t, 0);
     for (int n = 0; n < (far ? 400 : 40) && any(going); n++) {
         point u = from_logit(t, splat(0), w.p);
