@@ -17,6 +17,10 @@ PARAMETERS = {
     "FGM": (0.5,),
     "MarshallOlkin": (0.3, 0.7),
     "GeneralizedClayton": (0.4, 0.2),
+    "Joe": (2.5,),
+    "BB1": (1.2, 1.8),
+    "BB7": (1.8, 1.2),
+    "HuslerReiss": (1.5,),
 }
 METHODS = ["cdf", "sf", "pdf", "conditional_cdf", "conditional_sf"]
 
@@ -43,6 +47,12 @@ class Families(_Workload):
 
     def time_conditional_cdf(self, family, n):
         self.copula.conditional_cdf(self.u, self.v, workers=1)
+
+    def time_conditional_ppf(self, family, n):
+        self.copula.conditional_ppf(self.u, self.v, workers=1)
+
+    def time_far_log_cdf(self, family, n):
+        self.copula.cdf(1e-200 * self.u, 1e-200 * self.v, log=True, workers=1)
 
     def time_tail_dependence(self, family, n):
         self.copula.tail_dependence(q=self.u, workers=1)

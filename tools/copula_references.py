@@ -1,21 +1,26 @@
 """Writes tests/data/copulas.csv by methods that share nothing with the package's copulas.
 
-A closed family's cdf is its textbook formula at 1800 digits. Its other quadrants are subtractions,
-and its conditionals and density are finite differences. The normal and t quadrants integrate the
-conditional distribution. Values below 1e-320 are stored as 0.
+    python tools/copula_references.py [FAMILY ...]
+
+It replaces the rows of these families, or of all. A closed family's cdf is its textbook formula at
+1800 digits. Its other quadrants are subtractions, and its conditionals and density are finite
+differences. The normal and t quadrants integrate the conditional distribution. Values below 1e-320
+are stored as 0.
 """
 
 import csv
+import sys
 from pathlib import Path
 
-import mpmath
 import numpy as np
 from copula_sweep import draw
-from mpmath import exp, log, mp, mpf, sqrt
 
-from fastail.mp import integrate
+from fastail.mp import integrate, mp, mpf
+
+exp, log, sqrt = mp.exp, mp.log, mp.sqrt
 
 TARGET = Path(__file__).parents[1] / "tests/data/copulas.csv"
+ORIGIN = "# Computed for this project in mpmath, by tools/copula_references.py.\n"
 COLUMNS = "family a b u v cdf sf above_below pdf conditional_cdf conditional_sf given_u"
 
 
@@ -46,14 +51,14 @@ def bb1(u, v, theta, delta):
 
 def bb7(u, v, theta, delta):
     """With log1p and expm1, since (1 - u)^theta can be below 1e-100000."""
-    total = sum(mpmath.expm1(-delta * mpmath.log1p(-((1 - t) ** theta))) for t in (u, v))
-    return 1 - (-mpmath.expm1(-mpmath.log1p(total) / delta)) ** (1 / theta)
+    total = sum(mp.expm1(-delta * mp.log1p(-((1 - t) ** theta))) for t in (u, v))
+    return 1 - (-mp.expm1(-mp.log1p(total) / delta)) ** (1 / theta)
 
 
 def husler_reiss(u, v, theta):
     x, y = -log(u), -log(v)
     tilt = theta * log(x / y) / 2
-    return exp(-x * mpmath.ncdf(1 / theta + tilt) - y * mpmath.ncdf(1 / theta - tilt))
+    return exp(-x * mp.ncdf(1 / theta + tilt) - y * mp.ncdf(1 / theta - tilt))
 
 
 TEXTBOOK = {
@@ -82,15 +87,15 @@ def closed(formula, parameters, u, v):
 
 def cdf(x, df):
     if df is None:
-        return mpmath.ncdf(x)
-    tail = mpmath.betainc(df / 2, 0.5, 0, df / (df + x * x), regularized=True) / 2
+        return mp.ncdf(x)
+    tail = mp.betainc(df / 2, 0.5, 0, df / (df + x * x), regularized=True) / 2
     return tail if x < 0 else 1 - tail
 
 
 def pdf(x, df):
     if df is None:
-        return mpmath.npdf(x)
-    return (1 + x * x / df) ** (-(df + 1) / 2) / (sqrt(df) * mpmath.beta(df / 2, 0.5))
+        return mp.npdf(x)
+    return (1 + x * x / df) ** (-(df + 1) / 2) / (sqrt(df) * mp.beta(df / 2, 0.5))
 
 
 def quantile(p, df):
@@ -100,8 +105,8 @@ def quantile(p, df):
     low, high = mpf(-5 if df is None else -10 - 700 / df), mpf(0)
     for _ in range(mp.prec + 12):
         middle = (low + high) / 2
-        low, high = (middle, high) if cdf(mpmath.sinh(middle), df) < p else (low, middle)
-    return mpmath.sinh(low)
+        low, high = (middle, high) if cdf(mp.sinh(middle), df) < p else (low, middle)
+    return mp.sinh(low)
 
 
 def given(h, k, rho, df):
@@ -115,12 +120,12 @@ def orthant(h, k, rho, df):
     h, k = max(h, k), min(h, k)
 
     def integrand(s):
-        y = mpmath.sinh(s)
-        return mpmath.cosh(s) * pdf(y, df) * given(h, y, rho, df)[0]
+        y = mp.sinh(s)
+        return mp.cosh(s) * pdf(y, df) * given(h, y, rho, df)[0]
 
-    end = mpmath.asinh(k)
+    end = mp.asinh(k)
     start = min(end, 0) - (3 if df is None else 4 + 80 / df)
-    cuts = [end - (end - start) / 6**j for j in range(7)] + [end, mpmath.asinh(h / (rho or 1))]
+    cuts = [end - (end - start) / 6**j for j in range(7)] + [end, mp.asinh(h / (rho or 1))]
     cuts += [sign * mpf(j) / 2 for sign in (-1, 1) for j in (0, 2, 4, 6, 8, 16, 32)]
     with mp.workdps(22):
         return integrate(integrand, sorted(s for s in cuts if start <= s <= end))
@@ -155,27 +160,30 @@ ELLIPTICAL = [
 ]
 
 
-def rows():
-    rng = np.random.default_rng(0)
-    for name, formula in TEXTBOOK.items():
-        parameters, u, v = draw(name, rng, 40)
+def rows(name):
+    if name in TEXTBOOK:
+        parameters, u, v = draw(name, np.random.default_rng(0), 40)
         for point in zip(*parameters, u, v, strict=True):
             *own, x, y = map(mpf, point)
             with mp.workdps(1800):
-                yield name, own, x, y, closed(formula, own, x, y)
+                yield own, x, y, closed(TEXTBOOK[name], own, x, y)
     for rho, df, u, v in ELLIPTICAL:
-        own = [mpf(rho)] if df is None else [mpf(rho), mpf(df)]
-        with mp.workdps(45):
-            values = elliptical(own[0], df and own[1], mpf(u), mpf(v))
-        yield "Normal" if df is None else "StudentT", own, u, v, values
+        if name == ("Normal" if df is None else "StudentT"):
+            own = [mpf(rho)] if df is None else [mpf(rho), mpf(df)]
+            with mp.workdps(45):
+                yield own, u, v, elliptical(own[0], df and own[1], mpf(u), mpf(v))
 
 
 def main():
-    table = [COLUMNS.split()]
-    for name, parameters, u, v, values in rows():
-        inputs = [*map(float, parameters), ""][:2] + [float(u), float(v)]  # noqa: RUF005
-        table.append([name, *inputs, *(mpmath.nstr(x, 21) if x > 1e-320 else 0 for x in values)])
+    names = sys.argv[1:] or [*TEXTBOOK, "Normal", "StudentT"]
+    lines = [line for line in TARGET.read_text().splitlines() if not line.startswith("#")]
+    table = [COLUMNS.split(), *(row for row in csv.reader(lines[1:]) if row[0] not in names)]
+    for name in names:
+        for parameters, u, v, values in rows(name):
+            inputs = [*[*map(float, parameters), ""][:2], float(u), float(v)]
+            table.append([name, *inputs, *(mp.nstr(x, 21) if x > 1e-320 else 0 for x in values)])
     with TARGET.open("w", newline="") as file:
+        file.write(ORIGIN)
         csv.writer(file, lineterminator="\n").writerows(table)
 
 

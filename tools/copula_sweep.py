@@ -7,11 +7,11 @@ tools/copula_references.py checks the twins themselves, by other methods.
 
 import argparse
 
-import mpmath
 import numpy as np
 
 from fastail import copulas
 from fastail.copulas._point import Point
+from fastail.mp import mp, mpf, working
 from fastail.mp.copulas import Point as Precise
 
 QUANTITIES = (
@@ -24,6 +24,7 @@ QUANTITIES = (
     "lower",
     "upper",
 )
+BOUNDS = (1e-15, 1e-14, 1e-13, 2e-13, 3e-13, 5e-13, 7e-13, 9e-13, 1e-11, 1e-8)
 
 
 def spread(rng, n, low, high):
@@ -102,7 +103,7 @@ def computed(copula, u, v, quantity, log):
 
 
 def precise(copula, u, v):
-    model, u, v = copula._mp(), Precise.of(mpmath.mpf(u)), Precise.of(mpmath.mpf(v))
+    model, u, v = copula._mp(), Precise.of(mpf(u)), Precise.of(mpf(v))
     tails = model.cdf(v, v) / v.p, model.sf(v.flipped(), v.flipped()) / v.p
     quadrants = model.cdf(u, v), model.sf(u, v), model.above_below(u, v)
     return *quadrants, model.pdf(u, v), *model.conditionals(u, v), *tails
@@ -112,10 +113,10 @@ def errors(name, rng, n):
     """Yield each quantity's worst error, of values and logarithms alike, and where it is."""
     parameters, u, v = draw(name, rng, n)
     copula = getattr(copulas, name)(*parameters)
-    with mpmath.workdps(42):
+    with working(42):
         rows = [precise(copula._take(i), u[i], v[i]) for i in range(n)]
         values = np.array([[float(x) for x in row] for row in rows])
-        logs = np.array([[float(mpmath.log(x)) for x in row] for row in rows])
+        logs = np.array([[float(mp.log(x)) for x in row] for row in rows])
     for column, quantity in enumerate(QUANTITIES):
         worst = np.zeros(n)
         for log, true, floor in ((False, values[:, column], 1e-300), (True, logs[:, column], 1)):
@@ -127,6 +128,33 @@ def errors(name, rng, n):
         yield quantity, worst[i], (copula._take(i), float(u[i]), float(v[i]))
 
 
+def quantile_error(copula, p, v, u):
+    """The least of the BOUNDS within which the twin's conditional cdf passes p next to u."""
+    if u <= 1e-300:
+        u, bounds = 1e-300, [(1, 1e-15)]
+    else:
+        bounds = zip(BOUNDS, BOUNDS, strict=True)
+    model, given = copula._mp(), Precise.of(mpf(v))
+
+    def miss(change):
+        below, above = model.conditionals(Precise.of(min(u * (1 + mpf(change)), mpf(1))), given)
+        return below - p if p < 0.5 else (1 - p) - above
+
+    return next((up for down, up in bounds if miss(up) >= 0 >= miss(-down)), np.inf)
+
+
+def quantile_errors(name, rng, n):
+    """Yield the worst error of `conditional_ppf`, and of its complement, which a rotation gives."""
+    parameters, p, v = PARAMETERS[name](rng, n), probability(rng, n), probability(rng, n)
+    for degrees in (0, 90):
+        copula = getattr(copulas, name)(*parameters).rotated(degrees)
+        u = copula.conditional_ppf(p, v)
+        with working(42):
+            worst = [quantile_error(copula._take(i), p[i], v[i], u[i]) for i in range(n)]
+        i = np.argmax(worst)
+        yield f"ppf, rotated {degrees}", worst[i], (copula._take(i), float(p[i]), float(v[i]))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("families", nargs="*", default=list(PARAMETERS))
@@ -134,9 +162,8 @@ def main():
     parser.add_argument("--seed", type=int)
     options = parser.parse_args()
     for name in options.families:
-        for quantity, error, where in errors(
-            name, np.random.default_rng(options.seed), options.points
-        ):
+        rng, n = np.random.default_rng(options.seed), options.points
+        for quantity, error, where in (*errors(name, rng, n), *quantile_errors(name, rng, n // 4)):
             print(f"{quantity:16}{error:9.1e}  {where}", flush=True)
 
 

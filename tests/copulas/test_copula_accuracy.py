@@ -6,16 +6,20 @@ from pathlib import Path
 import mpmath
 import numpy as np
 import pytest
-from helpers import log_error, read_cases, relative_error
+from helpers import approx, log_error, read_cases, relative_error
 from scipy import stats
 
 from fastail import copulas
 from fastail.copulas import (
+    BB1,
+    BB7,
     FGM,
     Clayton,
     Frank,
     Galambos,
     Gumbel,
+    HuslerReiss,
+    Joe,
     MarshallOlkin,
     Normal,
     Plackett,
@@ -79,6 +83,12 @@ def test_random_points_against_the_twin(name):
         assert error < 1e-12, (quantity, where)
 
 
+@pytest.mark.parametrize("name", sorted(set(FAMILIES) - {"Normal", "StudentT"}))
+def test_quantiles_against_the_twin(name):
+    for quantity, error, where in SWEEP["quantile_errors"](name, np.random.default_rng(7), 20):
+        assert error < 1e-12, (quantity, where)
+
+
 @pytest.mark.parametrize("name", ["Normal", "StudentT"])
 def test_quadrants_sum_to_the_margin(name):
     parameters, u, v = SWEEP["draw"](name, np.random.default_rng(7), 5000)
@@ -89,8 +99,8 @@ def test_quadrants_sum_to_the_margin(name):
 
 
 def test_reported_failures():
-    assert Frank(80).cdf(0.5, 0.5) == pytest.approx(0.4913356602430007, rel=3e-16)
-    assert Clayton(10000).cdf(0.5, 0.5) == pytest.approx(0.4999653438420768, rel=3e-16)
+    assert Frank(80).cdf(0.5, 0.5) == approx(0.4913356602430007, rel=3e-16)
+    assert Clayton(10000).cdf(0.5, 0.5) == approx(0.4999653438420768, rel=3e-16)
     sample = Frank(75).sample(100_000, rng=0)
     assert ((sample > 0) & (sample < 1)).all()
 
@@ -114,6 +124,17 @@ def test_reported_failures():
         (MarshallOlkin(0.25, 0.5), "upper", 0.25, 1),
         (MarshallOlkin(0.25, 0.5), "lower", 1, 1.75),
         (copulas.GeneralizedClayton(0.5, 0.25), "lower", 1, 4 / 3),
+        (Joe(2), "upper", 2 - 2**0.5, 1),
+        (Joe(3), "lower", 3, 2),
+        (Joe(3).rotated(90), "lower", 1, 4),
+        (BB1(0.5, 4), "lower", 2**-0.5, 1),
+        (BB1(0.5, 4), "upper", 2 - 2**0.25, 1),
+        (BB1(0.5, 2).rotated(90), "lower", 0.25, 4),
+        (BB7(3, 2), "lower", 2**-0.5, 1),
+        (BB7(3, 2), "upper", 2 - 2 ** (1 / 3), 1),
+        (BB7(2, 1).rotated(90), "lower", 2, 4),
+        (HuslerReiss(0.5), "upper", 2 * stats.norm.sf(2), 1),
+        (HuslerReiss(0.5), "lower", 1, 2 * stats.norm.cdf(2)),
         (StudentT(-0.5, 3), "upper", 2 * stats.t.sf(12**0.5, 4), 1),
         (StudentT(0.5, 0.1), "lower", 2 * stats.t.sf((1.1 / 3) ** 0.5, 1.1), 1),
     ],
@@ -128,9 +149,9 @@ def test_deep_tails_follow_their_leading_terms(copula, tail, factor, order):
     precise = copula.tail_dependence(log_q=-1e6, tail=tail, log=True, dps=16)
     assert log_error(float(precise), true[2]) < 1e-13
     lam = factor if order == 1 else 0
-    assert tuple(copula.tail_indices(tail)) == pytest.approx((lam, 2 / order - 1, order), rel=1e-14)
-    assert copula.tail_dependence(q=0, tail=tail) == pytest.approx(lam, rel=1e-14)
-    assert float(copula.tail_dependence(q=0, tail=tail, dps=20)) == pytest.approx(lam, rel=1e-14)
+    assert tuple(copula.tail_indices(tail)) == approx((lam, 2 / order - 1, order), rel=1e-14)
+    assert copula.tail_dependence(q=0, tail=tail) == approx(lam, rel=1e-14)
+    assert float(copula.tail_dependence(q=0, tail=tail, dps=20)) == approx(lam, rel=1e-14)
 
 
 def test_normal_tail_dependence():
