@@ -90,7 +90,9 @@ def every_method(families, target):
     for family, (name, *parameters) in families.items():
         for method in THEIR_METHODS:
             integral = family == "StudentT" and method in ("cdf", "sf")
-            race = against_pyvinecopulib(family, name, parameters, method, 2 if integral else target)
+            race = against_pyvinecopulib(
+                family, name, parameters, method, 2 if integral else target
+            )
             races[f"{family} {method}"] = race
             if integral:
                 race = against_pyvinecopulib(family, name, (parameters[0], 4.0), method, None)
@@ -125,7 +127,10 @@ def statsmodels():
     pairs, races = points(2**16), {}
     for family in ("Gumbel", "Clayton", "Frank"):
         (theta,) = CLOSED_FORMS[family]
-        copula, peer = getattr(fastail.copulas, family)(theta), getattr(api, f"{family}Copula")(theta)
+        copula, peer = (
+            getattr(fastail.copulas, family)(theta),
+            getattr(api, f"{family}Copula")(theta),
+        )
         calls = {
             "cdf": partial(peer.cdf, pairs),
             "pdf": partial(peer.pdf, pairs),

@@ -132,5 +132,7 @@ def test_ufuncs(family, outside):
         ufunc = getattr(ufuncs, f"{family.__name__.lower()}_copula_{method}")
         own = getattr(family(3), method.removeprefix("log"))
         assert (ufunc(u, v, 3) == own(u, v, log=method.startswith("log"))).all()
-        bad = ufunc([-0.1, 0.5, np.nan, 0.5, 0.5], [0.5, 1.1, 0.5, np.nan, 0.5], [3] * 4 + [outside])
+        bad = ufunc(
+            [-0.1, 0.5, np.nan, 0.5, 0.5], [0.5, 1.1, 0.5, np.nan, 0.5], [3] * 4 + [outside]
+        )
         assert np.isnan(bad).all()
