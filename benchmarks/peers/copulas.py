@@ -94,8 +94,10 @@ def every_method(families, target):
                 family, name, parameters, method, 2 if integral else target
             )
             races[f"{family} {method}"] = race
-            if integral:
-                race = against_pyvinecopulib(family, name, (parameters[0], 4.0), method, None)
+            if family == "StudentT":
+                race = against_pyvinecopulib(
+                    family, name, (parameters[0], 4.0), method, None if integral else target
+                )
                 races[f"{family} {method}, whole df"] = race
     return Races(races)
 

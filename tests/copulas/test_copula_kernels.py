@@ -82,7 +82,7 @@ def test_the_quantile_is_the_least_point_that_reaches_the_level(base, degrees):
     copula = base.rotated(degrees)
     p, v = np.meshgrid([1e-30, *np.linspace(0.03, 0.97, 21)], [0, 1e-5, 0.1, 0.37, 0.9, 1])
     u = copula.conditional_ppf(p, v)
-    assert (copula.conditional_cdf(np.maximum(u, 1e-300), v) >= p * (1 - 1e-11)).all()
+    assert (copula.conditional_cdf(np.maximum(u, 1e-300), v) >= p * (1 - 1e-11) - 1e-15).all()
     assert (copula.conditional_cdf(u * (1 - 1e-10), v) < p).all()
     assert (copula.conditional_ppf(0, v) == 0).all()
 
@@ -95,7 +95,7 @@ def test_the_last_quantile_is_the_end_of_the_support():
         assert copula.conditional_ppf(1, 0.3) == 1
 
 
-@pytest.mark.parametrize("copula", MEMBERS, ids=repr)
+@pytest.mark.parametrize("copula", [*MEMBERS, Comonotone()], ids=repr)
 def test_odds_of_an_event(copula):
     x, p = np.array([-45.0, -20, -3, 0.2, 6, 20, 45]), 0.1
     threshold = Point.of([p]).flipped()

@@ -59,7 +59,7 @@ void SHARED(solve)(const equation *e, wide *z, wide *growth)
 /* log(a / b), to absolute accuracy. */
 INLINE vec log_of_ratio(real a, real b)
 {
-    real ratio = over(a, b);
+    real ratio = magnitude(over(a, b)); /* an EXACT_ZERO is negative */
     return ratio.far ? far_log(stored(ratio)) : -SHARED(plain_depth)(ratio.mantissa, splat(INF));
 }
 

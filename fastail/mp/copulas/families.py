@@ -108,7 +108,10 @@ class Clayton(Logarithmic):
     def _excess(self, x: mpf, y: mpf) -> mpf:
         (theta,) = self.parameters
         w = decay(theta * y) * mp.expm1(theta * x)
-        return mp.log1p(w) / theta if w > -mp.inf and snapped(w, -1) > 0 else mp.inf
+        if w > -0.5:
+            return mp.log1p(w) / theta
+        rest = snapped(decay(-theta * max(x, y)), decayed(-theta * min(x, y)))
+        return mp.log(rest) / theta - y if rest > 0 else mp.inf
 
     def _lift(self, x: mpf, y: mpf) -> mpf:
         (theta,) = self.parameters
