@@ -12,6 +12,7 @@
 #   make bench-compare BASE=commit   fail if HEAD is slower or less accurate [BENCH=regex]
 #   make bench-history               asv's site over recent commits [COMMITS=5] [BENCH=regex]
 #   make bench-check                 run every benchmark once, without judging it
+#   make sweep [POINTS=1e8]          the worst errors of the normal kernels, in ulps
 #   make portability                 the C checks: sanitizers, aarch64 in qemu, Windows in Wine
 #   make install-check               install HEAD from a git URL into an empty environment
 #   make clean                       remove what was built, but not .venv or asv's results
@@ -20,6 +21,7 @@ PYTHON ?= python3
 VENV ?= .venv
 COMMITS ?= 5
 FACTOR ?= 1.15
+POINTS ?= 1e8
 
 BIN := $(abspath $(VENV))/bin
 PIP := "$(BIN)/python" -m pip install -qq --disable-pip-version-check --no-compile
@@ -39,7 +41,7 @@ SOURCES := setup.py $(CYTHON) $(shell find fastail -name '*.[ch]' -o -name '*.de
 BUILT := $(VENV)/.built-all
 
 .PHONY: run build test test-frameworks test-minimum lint wheel clean
-.PHONY: bench bench-compare bench-history bench-check
+.PHONY: bench bench-compare bench-history bench-check sweep
 .PHONY: portability find-package-check install-check
 .PRECIOUS: $(VENV)/.extra-% $(VENV)/.built-% build/c-%/passed
 .DELETE_ON_ERROR:
@@ -119,6 +121,9 @@ bench: $(BUILT) $(VENV)/.extra-bench $(VENV)/.extra-test
 bench-check: $(BUILT) $(VENV)/.extra-bench $(VENV)/.extra-test
 	"$(BIN)/python" -m benchmarks._smoke "$$BENCH"
 	"$(BIN)/python" -m benchmarks.peers --quick "$$BENCH"
+
+sweep: $(BUILT)
+	@"$(BIN)/python" -m tools.normal_ulps $(POINTS)
 
 bench-compare: $(VENV)/.extra-bench
 	$(if $(BASE),,$(error Name the commit to compare with: make bench-compare BASE=main))
