@@ -110,6 +110,8 @@ def _slope(
     # Counts rise in stairs, which can look like a slope.
     straight &= (np.abs(slope) < 0.5) | (size > 2.0**40)
     flat = (above == results) & (below == results)
+    if step.ulps > 1 and not function.forms.own:  # A small jump can look like noise.
+        straight &= (above != results) & (below != results)
     return np.where(flat, 0.0, np.where(straight, slope / step.ulps, np.nan))
 
 

@@ -253,8 +253,6 @@ def join_pandas(
     So a Series runs along a DataFrame's columns, and an array goes by position with the labels
     of the arguments before it, or else of the first that has any.
     """
-    import pandas as pd
-
     own = [i for i, value in enumerate(values) if is_pandas(value)]
     axes: list[_Axis] = []  # From the last axis backwards.
     arrays = list(values)
@@ -290,8 +288,8 @@ def join_pandas(
     if len(axes) == 2:
         dtypes = [nullable_dtype(column) for column in zip(*map(dtypes_of, own), strict=True)]
         return _PandasLabels(joined, None, dtypes), arrays
-    empty = [pd.Series(dtype=float, name=values[i].name) for i in own]
-    name = sum(empty[1:], empty[0]).name
+    titles = {values[i].name for i in own}
+    name = titles.pop() if len(titles) == 1 else None
     return _PandasLabels(joined, name, [nullable_dtype([values[i].dtype for i in own])]), arrays
 
 

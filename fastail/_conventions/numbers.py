@@ -86,6 +86,7 @@ def is_null(value: Any) -> bool:
     )
 
 
+@isolated
 def round_array(name: str, array: np.ndarray, strict: bool = True) -> tuple[np.ndarray, np.ndarray]:
     """Return the nearest doubles to an array of objects, and the rests in their last place's units.
 
@@ -102,6 +103,8 @@ def round_array(name: str, array: np.ndarray, strict: bool = True) -> tuple[np.n
             index = np.unravel_index(position, array.shape)
             raise DomainError(name, "must be a number", number, index) from None
         except TypeError:
+            if isinstance(number, list | tuple):
+                raise ValueError(f"{name} must be a number or a regular array") from None
             raise TypeError(f"{name} must hold real numbers, got {type(number).__name__}") from None
 
     nearest, offsets = round_numbers(items, convert)

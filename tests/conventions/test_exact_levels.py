@@ -100,6 +100,13 @@ def test_a_noisy_kernel_is_interpolated_but_not_a_kink():
     assert kinked("1.0000000000000001") == float(Fraction(1e-4) + Fraction("1e-16"))
 
 
+def test_a_small_jump_is_not_taken_for_noise():
+    def stair(x):
+        return 1 + 1e-13 * (x >= 3)
+
+    assert Function({"x": REAL}, stair, precise=stair)("2.99999999999999999999") == 1
+
+
 def twice(x, x_low, level, level_low, log):
     """A double-double kernel for 2x, which has 22 digits above 1/2 and none below 0."""
     error = np.where(x > 0.5, 1e-22, np.where(x < 0, np.nan, 0))
