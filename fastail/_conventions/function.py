@@ -51,9 +51,9 @@ class Function(Definition):
                 result = kernel.scalar(*values)
                 if self.explain is None or not isnan(result if single else result[0]):
                     return result
-            elif kind == _SMALL_ARRAYS and kernel.ufunc and single:
+            elif kind == _SMALL_ARRAYS and single and (direct := kernel.ufunc or kernel.direct):
                 try:
-                    result = kernel.ufunc(*values, out)
+                    result = direct(*values, out=out)
                 except ValueError:
                     pass  # The shapes do not fit; the general path says how.
                 else:

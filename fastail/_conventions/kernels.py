@@ -17,6 +17,8 @@ class Kernel:
     """The same on Python floats, if there is a cheap way."""
     ufunc: np.ufunc | None = None
     """The ufunc of the core that does the same, if there is one."""
+    direct: Callable[..., Any] | None = None
+    """Without a ufunc, the same as ``direct(*values, out=out)``, if that is cheap."""
     takes_anything = False
     """Whether NaN and values outside the domain are harmless."""
     keeps_first = False
