@@ -168,7 +168,8 @@ def _polars(call: Call, values: list[Any], own: list[int], out: Any) -> list[Any
     def wrap(result: np.ndarray) -> Any:
         null = np.broadcast_to(nulls, result.shape)
         if call.dps is not None:
-            return pl.Series(first.name, np.where(null, None, result).tolist(), pl.Object)
+            result[null] = None
+            return pl.Series(first.name, result.tolist(), pl.Object)
         column = pl.Series(first.name, result)
         return column if nulls is False else column.scatter(np.flatnonzero(null), None)
 

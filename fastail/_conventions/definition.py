@@ -27,15 +27,19 @@ class Split(NamedTuple):
         return cls(positions, as_kernel(kernel), as_kernel(log_kernel))
 
 
+def _no_sibling(form: str) -> None:
+    return None
+
+
 class Forms(NamedTuple):
     """The form ("t", "q" or "log_q") and position of a level, and the function of another form.
 
     An exact level is passed to the sibling in whose form it keeps its digits.
     """
 
-    own: str | None = None
+    own: str = ""
     position: int = -1
-    sibling: "Callable[[str], Definition | None]" = {}.get
+    sibling: "Callable[[str], Definition | None]" = _no_sibling
 
 
 _NO_FORMS = Forms()

@@ -82,7 +82,7 @@ def in_best_forms(
     own, position, sibling = function.forms
     level = exacts[position] if own in _MEDIANS else None
     if level is None:
-        yield from group(function, np.True_)
+        yield from group(function, marked)
         return
     nearest, inexact = level.nearest, level.offsets != 0
     stays = ~(inexact & (np.abs(nearest - _MEDIANS[own]) < _NEAR_MEDIAN))

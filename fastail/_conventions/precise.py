@@ -50,7 +50,7 @@ def fill_precise(
 
 def _twofold(kernel: Kernel, points: Points, call: Call) -> np.ndarray:
     """Return the rows hi, lo, exponent and relative error, that of reading the inputs included."""
-    count = np.count_nonzero(points.where)
+    count = int(np.count_nonzero(points.where))
     arguments = points.in_two_parts(range(len(points.inputs)))[1]
     inputs = [np.broadcast_to(x, count) for parts in arguments for x in parts]
 
