@@ -63,3 +63,11 @@ def parameters_of(distribution: Any) -> Mapping[str, Numbers]:
         return {}
     names = [*(distribution.dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
     return dict(zip(names, distribution.args, strict=False)) | distribution.kwds
+
+
+def has_own_tails(distribution: Any) -> bool:
+    """False for a user's subclass with only a density, which SciPy integrates at every call."""
+    from scipy.stats import rv_continuous
+
+    kind = type(getattr(distribution, "dist", None))
+    return any(getattr(kind, x, None) is not getattr(rv_continuous, x) for x in ("_cdf", "_sf"))

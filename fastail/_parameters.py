@@ -7,20 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from ._conventions import Domain, Labels, Numbers, as_array, check_choice, to_double
+from ._conventions import Domain, Labels, Numbers, as_array, check_choice, isolated, to_double
 
 _HARMLESS = 2e-14  # rounding of a parameter, relative to its distance from 0 and from ±1
 
 
 def checked(name: str, domain: Domain, value: Numbers, errors: str) -> Any:
     """Return a parameter in a form to keep. Outside its domain it raises, or becomes NaN."""
-    if check_choice("errors", errors, ("raise", "nan")) == "nan":
-        array = as_array(name, value)
-        if array.dtype == object:
-            value = domain.read_exact(name, array, strict=False).numbers
-        else:
-            value = np.where(domain.holds(array.astype(float)), array, np.nan)
+    if errors != "raise":
+        check_choice("errors", errors, ("raise", "nan"))
+        value = _nan_outside(name, domain, value)
     return domain.check(name, value)
+
+
+@isolated
+def _nan_outside(name: str, domain: Domain, value: Numbers) -> np.ndarray:
+    array = as_array(name, value)
+    if array.dtype == object:
+        return domain.read_exact(name, array, strict=False).numbers
+    return np.where(domain.holds(array.astype(float)), array, np.nan)
 
 
 def read_only(value: Any) -> Any:

@@ -22,6 +22,7 @@ def sample_shape(size: Any, parameters: tuple[int, ...]) -> tuple[int, ...]:
 
 def open_uniform(generator: np.random.Generator, size: int | tuple[int, ...]) -> np.ndarray:
     """Draw uniform numbers that are symmetric about 1/2 and never 0 or 1."""
-    draws = generator.integers(1 << 52, size=size) + 0.5
-    draws *= 2.0**-52
+    # The bit patterns of the doubles in [1, 2), moved in place to the centres of their steps.
+    draws = generator.integers(0x3FF << 52, 0x400 << 52, size=size).view(float)
+    draws -= 1 - 2.0**-53
     return draws

@@ -22,7 +22,8 @@ LAYERS = [
     "__main__",
     "cli _numba",
     "batch plot",
-    "latent paths risk pareto aggregation fit",
+    "fit",
+    "latent paths risk pareto aggregation",
     "copulas",
     "__init__",
     "_tail _bvn _bvt _tvn series skew _config",
@@ -121,7 +122,7 @@ def test_packages_use_only_what_others_export(edges):
 
 
 def test_models_ask_of_a_copula_only_what_the_protocol_declares():
-    declared = {*vars(_protocol.CopulaProtocol), "_missing", "_flattened", "_take"}
+    declared = {*vars(_protocol.CopulaProtocol), "_missing", "_flattened", "_take", "_with_values"}
     kinds = [*_protocol.FAMILIES.values(), fastail.copulas.Mixture]
     hidden = {name for kind in kinds for name in dir(kind) if re.match("_[a-z]", name)} - declared
     families = {kind.__name__ for kind in kinds}

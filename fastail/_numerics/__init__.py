@@ -4,7 +4,14 @@ from . import chebyshev
 from .arrays import Floats, Indices, Integral
 from .extrapolation import Limit, geometric_rest, ratio_limit, sequence_limit
 from .quadrature import Integrand, Panels, integrate, integrate_shared
-from .roots import bracketed_root, increasing_root, scalar_maximum, scalar_root, zoom_maximum
+from .roots import (
+    bracketed_root,
+    increasing_root,
+    newton_root,
+    scalar_maximum,
+    scalar_root,
+    zoom_maximum,
+)
 from .rules import gauss_legendre, lobatto, tanh_sinh
 
 __all__ = [
@@ -22,6 +29,7 @@ __all__ = [
     "integrate",
     "integrate_shared",
     "lobatto",
+    "newton_root",
     "ratio_limit",
     "scalar_maximum",
     "scalar_root",

@@ -74,6 +74,36 @@ def _close_in(
     return root
 
 
+def newton_root(
+    f: Callable[[Floats, Indices], tuple[Floats, Floats]],
+    start: Floats,
+    low: float,
+    high: float,
+    tolerance: float,
+) -> Floats:
+    """Return the root in [low, high] of each increasing function, which also gives its slope.
+
+    The last step is the one from a value within `tolerance` of 0. A step that leaves the bracket,
+    or is not half the one before the last, gives way to bisection.
+    """
+    root, live, x = start.copy(), np.arange(start.size), start
+    a, b = np.full(start.size, low), np.full(start.size, high)
+    last = before = b - a
+    while live.size:
+        value, slope = f(x, live)
+        a, b = np.where(value < 0, x, a), np.where(value < 0, b, x)
+        with np.errstate(all="ignore"):
+            following = x - value / slope
+        close = (np.abs(value) <= tolerance) | ((following == x) & np.isfinite(slope))
+        inside = (a <= following) & (following <= b)
+        sound = inside & (close | (2 * np.abs(following - x) < before))
+        root[live] = following = np.where(sound, following, np.where(close, x, (a + b) / 2))
+        going = ~close & (b - a > _ROUNDING * (high - low))
+        state = live, following, a, b, last, np.abs(following - x)
+        live, x, a, b, before, last = (array[going] for array in state)
+    return root
+
+
 def scalar_root(
     f: Callable[[float], float], low: float, high: float, atol: float = 1e-300, rtol: float = 1e-15
 ) -> float:

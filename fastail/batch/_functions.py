@@ -16,6 +16,8 @@ _NORMAL_LEVEL = "t|q|log_q|s"
 _COPULA = "copula"
 _INDICES = ("lam", "chi", "kappa")
 _PATH = ("x", "log_x", "probability", "log_probability", "admissible")
+_TRIVARIATE = "h1 h2 h3 rho12 rho13 rho23"
+_TRIVARIATE_SLOPES = tuple(f"d{name}" for name in _TRIVARIATE.split())
 _BOUNDS = ("lower", "upper")
 
 FAMILIES: dict[str, tuple[str, tuple[str, ...]]] = {
@@ -153,6 +155,11 @@ _ROWS = [
     Function("bvn_rectangle", "bvn_rectangle", "h_low h_high k_low k_high rho"),
     Function("bvn_cdf_grad", "bvn_cdf_grad", "h k rho", outputs=("dh", "dk", "drho")),
     Function("bvn_correlation", "bvn_correlation", "p h k"),
+    Function("bvt_cdf", "bvt_cdf", "h k rho df"),
+    Function("bvt_sf", "bvt_sf", "h k rho df"),
+    Function("tvn_cdf", "tvn_cdf", _TRIVARIATE),
+    Function("tvn_sf", "tvn_sf", _TRIVARIATE),
+    Function("tvn_cdf_grad", "tvn_cdf_grad", _TRIVARIATE, outputs=_TRIVARIATE_SLOPES),
     Function("series_tail_dependence", "series.tail_dependence", f"rho {_NORMAL_LEVEL}"),
     Function("series_bounds", "series.bounds", f"rho {_NORMAL_LEVEL}", outputs=_BOUNDS),
     Function("series_leading", "series.leading", f"rho {_NORMAL_LEVEL}"),

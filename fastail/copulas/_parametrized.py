@@ -12,7 +12,6 @@ from fastail._conventions import (
     Labels,
     Numbers,
     align,
-    isolated,
     to_double,
 )
 from fastail._parameters import checked, read_only, with_labels
@@ -45,13 +44,15 @@ class Parametrized:
             *values, *(named[name] for name in names[len(values) :]), errors=errors
         )
 
-    @isolated
     def _set_parameters(self, *values: Numbers, errors: str = "raise") -> None:
-        labels, plain = align(dict(zip(self.parameters, values, strict=True)))
-        pairs = zip(self.parameters.items(), plain, strict=True)
+        labels, single = NO_LABELS, all(type(value) in (float, int) for value in values)
+        if not single:
+            labels, plain = align(dict(zip(self.parameters, values, strict=True)))
+        pairs = zip(self.parameters.items(), values if single else plain, strict=True)
         self._store([checked(name, domain, value, errors) for (name, domain), value in pairs])
         self.__dict__["_labels"] = labels
-        self._check_shapes()
+        if not single:
+            self._check_shapes()
 
     def _check_shapes(self) -> None:
         try:

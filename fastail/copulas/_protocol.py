@@ -69,6 +69,8 @@ class EventOdds(NamedTuple):
     """Where an exact parameter loses too much by rounding, so that mpmath must serve."""
     chance: Callable[[Floats, Indices], Floats] | None = None
     """A faster way to the probability, or to minus its complement if that is smaller."""
+    slopes: Floats | None = None
+    """Where the probability is Φ(a + slope x), as for the normal copula, each event's slope."""
 
 
 class PathLimits(NamedTuple):
@@ -82,8 +84,8 @@ class PathLimits(NamedTuple):
 class CopulaProtocol(Parametrized):
     """The joint distribution of U and V, as the models see it.
 
-    Of `Parametrized`, a model may use `shape`, `_missing`, `_flattened` and `_take`. It pairs
-    labelled parameters with its own arguments through `aligned`.
+    Of `Parametrized`, a model may use `shape`, `_missing`, `_flattened`, `_take` and
+    `_with_values`. It pairs labelled parameters with its own arguments through `aligned`.
     """
 
     @property

@@ -1,10 +1,10 @@
 """The Clayton copula."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fastail._conventions import Domain, Numbers
+from fastail._conventions import Domain, Errors, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices
 from ._point import Point
@@ -32,7 +32,7 @@ class Clayton(Compiled, name="clayton"):
     parameters: ClassVar = {"theta": Domain(-1, np.inf)}
     theta: Any
 
-    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
     def _kinks(self, u: Point) -> list[Point]:

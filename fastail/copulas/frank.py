@@ -1,10 +1,10 @@
 """The Frank copula."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fastail._conventions import REAL, Numbers
+from fastail._conventions import REAL, Errors, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices
 from ._point import Point
@@ -32,7 +32,7 @@ class Frank(Compiled, name="frank"):
     theta: Any
     _radially_symmetric = True
 
-    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
     def _kinks(self, u: Point) -> list[Point]:

@@ -1,10 +1,10 @@
 """The Gumbel copula."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fastail._conventions import Domain, Numbers
+from fastail._conventions import Domain, Errors, Numbers
 
 from ._compiled import Compiled, diagonals, logistic_tail
 from ._point import Point
@@ -33,7 +33,7 @@ class Gumbel(Compiled, name="gumbel"):
     theta: Any
     _never_negative = True
 
-    def __init__(self, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
+    def __init__(self, theta: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(theta, errors=errors)
 
     def _kinks(self, u: Point) -> list[Point]:

@@ -107,6 +107,10 @@ class Events:
             return self._odds.chance(x[..., None], index)
         return _core.chance_of_logit(self.logit(x[..., None, None], index)[..., 0])
 
+    def slopes(self, index: np.ndarray) -> np.ndarray | None:
+        """The b of the events at `index`, if p(v) is Φ(a + b x)."""
+        return None if self._odds.slopes is None else self._odds.slopes[index]
+
     def jumps(self, index: np.ndarray) -> np.ndarray:
         """The scores at which p(v) is known not to be smooth, by curve and then by `index`."""
         curves = self.copula._take(index)._kinks(self.threshold.take(index))

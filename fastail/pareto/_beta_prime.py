@@ -5,6 +5,7 @@ shape puts ordinary quantiles beyond the largest double. Arguments are arrays of
 caller silences floating-point warnings.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ _TINY = 1e-290
 _DEEP = 1e-20
 # SciPy's function loses about a + b units in the last place, at whole shapes or in older versions.
 _LARGE = 2000
-_NODES, _DROP = 48, 40.0  # The rule, and how far the log density falls over its range.
+_NODES, _DROP = 40, 36.0  # The rule, and how far the log density falls over its range.
 _STIRLING = (1 / 156, -691 / 360360, 1 / 1188, -1 / 1680, 1 / 1260, -1 / 360, 1 / 12)
 
 
@@ -86,17 +87,20 @@ def log_kernel(a: Floats, b: Floats, r: Point) -> Floats:
     )
 
 
-def log_density_ratio(a: Floats, b: Floats, r: Point, step: Floats) -> Floats:
+def log_density_ratio(a: Floats, b: Floats, r: Point) -> Callable[[Floats], Floats]:
     """Return the log density of log R at log r + step, less its value at log r."""
     flip = r.log > 0
-    step = np.where(flip, -step, step)
+    sign, own, total = np.where(flip, -1.0, 1.0), np.where(flip, b, a), a + b
     y = Point(np.where(flip, 1 / r.value, r.value), -np.abs(r.log)).share()
-    growth = np.where(
-        step < 600,
-        np.log1p(y.value * np.expm1(step)),
-        np.logaddexp(np.log1p(-y.value), y.log + step),
-    )
-    return np.where(flip, b, a) * step - (a + b) * growth
+
+    def at(step: Floats) -> Floats:
+        step = sign * step
+        growth = np.log1p(y.value * np.expm1(step))
+        if (far := step >= 600).any():
+            growth = np.where(far, np.logaddexp(np.log1p(-y.value), y.log + step), growth)
+        return own * step - total * growth
+
+    return at
 
 
 def _cdf_by_quadrature(a: Floats, b: Floats, r: Point) -> Floats:
@@ -106,15 +110,14 @@ def _cdf_by_quadrature(a: Floats, b: Floats, r: Point) -> Floats:
     outward = np.where(slope < 0, 1.0, -1.0)
 
     def miss(log_reach: Floats, at: Indices) -> Floats:
-        drop = -log_density_ratio(a[at], b[at], r.take(at), outward[at] * np.exp(log_reach))
-        return np.log(np.maximum(drop, 1e-3) / _DROP)
+        drop = -log_density_ratio(a[at], b[at], r.take(at))(outward[at] * np.exp(log_reach))
+        return np.log(np.maximum(drop, 1e-3) / (1.1 * _DROP))
 
     guess = _DROP / (np.abs(slope) + 4 * np.sqrt((a + b) * y * z))
-    reach = np.exp(increasing_root(miss, np.log(guess), tolerance=1e-3))
-    total = sum(
-        weight * np.exp(log_density_ratio(a, b, r, node * outward * reach))
-        for node, weight in zip(*gauss_legendre(_NODES), strict=True)
-    )
+    reach = np.exp(increasing_root(miss, np.log(guess), tolerance=0.1))
+    log_ratio, end = log_density_ratio(a, b, r), outward * reach
+    rule = zip(*gauss_legendre(_NODES), strict=True)
+    total = sum(weight * np.exp(log_ratio(node * end)) for node, weight in rule)
     tail = np.exp(log_kernel(a, b, r)) * reach * total
     return np.where(slope < 0, 1 - tail, tail)
 

@@ -41,12 +41,12 @@ def _log_mean(n: Floats, shape: Floats, r: Point, upper: bool) -> Floats:
     y, z = r.share().value, r.inverse().share().value
     slope, curvature = np.abs(n * z - shape * y), (n + shape) * y * z
     edges = [np.zeros_like(n), 1 / (np.minimum(shape, 1) + slope + np.sqrt(curvature))]
-    while (more := log_density_ratio(n, shape, r, sign * edges[-1]) > _NEGLIGIBLE).any():
+    while (more := log_density_ratio(n, shape, r)(sign * edges[-1]) > _NEGLIGIBLE).any():
         edges.append(np.where(more, 2 * edges[-1], edges[-1]))
     first = _log_other_beyond(n, shape, r, upper)
 
     def density(step: Floats, row: Indices) -> Floats:
-        return np.exp(log_density_ratio(n[row], shape[row], r.take(row), sign * step))
+        return np.exp(log_density_ratio(n[row], shape[row], r.take(row))(sign * step))
 
     def weighted(step: Floats, row: Indices) -> Floats:
         beyond = _log_other_beyond(n[row], shape[row], r.take(row).times_exp(sign * step), upper)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from fastail._margins import has_own_tails
 from fastail._numerics import Floats, gauss_legendre, increasing_root
 from fastail.copulas._protocol import Point
 from fastail.risk._table import TailTable
@@ -127,7 +128,8 @@ def _tails(distribution: Any, median: float) -> Sequence[TailTable | _DirectTail
     complete = abs(sum(table.mass for table in tables) - 1) < _TRUSTED + noise
     tails: list[TailTable | _DirectTail] = []
     for side, table, end in zip(sides, tables, ends, strict=True):
-        if _misses_mass(table, side[0], distribution.logpdf) or not (complete or np.isinf(end)):
+        misses = has_own_tails(distribution) and _misses_mass(table, side[0], distribution.logpdf)
+        if misses or not (complete or np.isinf(end)):
             tails.append(_DirectTail(*side, table.index))
         else:
             tails.append(table if complete else _CheckedTail(*side, table))

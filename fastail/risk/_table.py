@@ -7,9 +7,9 @@ quadrature at every call. Their densities are nearly always exact and quick.
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebint, chebval
+from numpy.polynomial.chebyshev import chebint
 
-from fastail._numerics import Floats, chebyshev
+from fastail._numerics import Floats, Indices, chebyshev, newton_root
 
 _TOLERANCE = 1e-13
 # The index of a tail that is cut off, or that underflows before it settles into a power law.
@@ -45,8 +45,9 @@ class TailTable:
         self._edges, self._errors = np.append(low[keep], high[keep][-1]), error[keep]
         self.index, remainder = self._continuation(self._edges[-1])
         self._beyond = np.cumsum(np.append(mass[keep], remainder)[::-1])[::-1]
-        self._density = chebyshev.coefficients(values[keep]).T * (0.5 * np.diff(self._edges))
-        self._integral = -chebint(self._density, lbnd=1)
+        density = chebyshev.coefficients(values[keep]).T * (0.5 * np.diff(self._edges))
+        self._density = np.ascontiguousarray(density)
+        self._integral = np.ascontiguousarray(-chebint(density, lbnd=1))
         self.mass = float(self._beyond[0])
         self.noise = float(self._errors.sum()) if len(low) < _MAX_PANELS / 2 else 0.0
 
@@ -157,7 +158,7 @@ class TailTable:
         return float(np.max(self._errors / np.maximum(self._beyond[:-1], probability)))
 
     def _mass_beyond(self, panel: np.ndarray, t: Floats) -> Floats:
-        within = chebval(t, self._integral[:, panel], tensor=False)
+        within = chebyshev.evaluate(self._integral, panel, t)
         return self._beyond[panel + 1] + np.maximum(within, 0)
 
     def log_tail(self, x: Floats) -> Floats:
@@ -178,16 +179,14 @@ class TailTable:
         inside = log_tail > logs[-1]
         target = np.minimum(log_tail[inside], logs[0])
         panel = np.searchsorted(-logs, -target, "right") - 1
-        t = 2 * (logs[panel] - target) / (logs[panel] - logs[panel + 1]) - 1
-        for _ in range(30):
-            mass = self._mass_beyond(panel, t)
-            density = chebval(t, self._density[:, panel], tensor=False)
-            miss = np.log(mass) - target
-            # A long step must stop short of the panel's end, where the mass may vanish.
-            limit = np.where(miss > 1e-3, t + 0.99 * (1 - t), 1)
-            t = np.clip(t + np.nan_to_num(miss * mass / density), -1, limit)
-            if not (np.abs(miss) > 1e-8).any():
-                break
+
+        def miss(t: Floats, at: Indices) -> tuple[Floats, Floats]:
+            mass = self._mass_beyond(panel[at], t)
+            density = chebyshev.evaluate(self._density, panel[at], t)
+            return target[at] - np.log(mass), density / mass
+
+        start = 2 * (logs[panel] - target) / (logs[panel] - logs[panel + 1]) - 1
+        t = newton_root(miss, start, -1.0, 1.0, tolerance=1e-8)
         low, high = self._edges[panel], self._edges[panel + 1]
         w[inside] = low + (high - low) * (0.5 + 0.5 * t)
         return self.position(w)

@@ -59,6 +59,12 @@ CASES = {
     "implied_correlation": ("", "value=0.3 t=0.875", fastail.implied_correlation),
     "bvn_cdf": ("", "h=0.1 k=-1 rho=0.3", fastail.bvn_cdf),
     "bvn_sf": ("", "h=0.1 k=-1 rho=0.3", fastail.bvn_sf),
+    **{
+        name: ("", "h1=0.1 h2=-1 h3=2 rho12=0.3 rho13=-0.2 rho23=0.5", getattr(fastail, name))
+        for name in ("tvn_cdf", "tvn_sf", "tvn_cdf_grad")
+    },
+    "bvt_cdf": ("", "h=0.1 k=-1 rho=0.3 df=4.5", fastail.bvt_cdf),
+    "bvt_sf": ("", "h=0.1 k=-1 rho=0.3 df=4.5", fastail.bvt_sf),
     "bvn_pdf": ("", "h=0.1 k=-1 rho=0.3", fastail.bvn_pdf),
     "bvn_rectangle": ("", "h_low=-inf h_high=1 k_low=0 k_high=2 rho=0.3", fastail.bvn_rectangle),
     "bvn_cdf_grad": ("", "h=0.1 k=-1 rho=0.3", fastail.bvn_cdf_grad),

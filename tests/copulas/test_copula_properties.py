@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 
 import fastail
 from fastail.copulas import (
+    BB1,
+    BB7,
     FGM,
     Clayton,
     Comonotone,
@@ -18,7 +20,9 @@ from fastail.copulas import (
     Galambos,
     GeneralizedClayton,
     Gumbel,
+    HuslerReiss,
     Independence,
+    Joe,
     MarshallOlkin,
     Mixture,
     Normal,
@@ -33,6 +37,10 @@ COPULAS = [
     StudentT(0.4, 2.5),
     Gumbel(3),
     Galambos(0.7),
+    Joe(2.5),
+    BB1(0.7, 1.8),
+    BB7(1.6, 0.9),
+    HuslerReiss(1.3),
     Frank(-9),
     Clayton(4),
     Clayton(-0.6),
@@ -99,6 +107,10 @@ EXTREMES = [1e-320, 1e-300, 1e-30, 1e-16, 1e16, 1e30, 1e300, 1.7e308]
         *COPULAS,
         Gumbel(np.add(EXTREMES, 1)),
         Galambos(EXTREMES),
+        Joe(np.add(EXTREMES, 1)),
+        HuslerReiss(EXTREMES),
+        BB1(np.reshape(EXTREMES, (-1, 1)), np.add(EXTREMES, 1)),
+        BB7(np.add(EXTREMES, 1), np.reshape(EXTREMES, (-1, 1))),
         Frank([EXTREMES, np.negative(EXTREMES)]),
         Clayton([*EXTREMES, -1e-320, -1e-30, -1 + 1e-16]),
         Plackett(EXTREMES),
@@ -111,7 +123,7 @@ EXTREMES = [1e-320, 1e-300, 1e-30, 1e-16, 1e16, 1e30, 1e300, 1.7e308]
 )
 def test_any_valid_input_gives_a_probability(copula):
     u, v = (GRID.reshape(-1, *[1] * (len(copula.shape) + extra)) for extra in (0, 1))
-    for method, log in itertools.product(METHODS, (False, True)):
+    for method, log in itertools.product([*METHODS, "conditional_ppf"], (False, True)):
         result = getattr(copula, method)(u, v, log=log)
         value = np.exp(np.minimum(result, 700)) if log else result
         assert (value >= 0).all(), method

@@ -83,6 +83,10 @@ def test_it_inverts_the_conditional_cdf(copula):
     p, v = np.array([1e-60, 1e-8, 0.2, 0.5, 0.93]), np.array([[1e-5], [0.3], [0.999]])
     assert copula.conditional_cdf(copula.conditional_ppf(p, v), v) == approx(p + 0 * v, 2e-11)
     assert copula.conditional_ppf([0, 1], 0.3).tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("copula", SMOOTH[3:], ids=repr)
+def test_mpmath_agrees(copula):
     assert copula.conditional_ppf(0.2, 0.3) == approx(
         float(copula.conditional_ppf(0.2, 0.3, dps=15))
     )

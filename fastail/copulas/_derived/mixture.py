@@ -36,6 +36,12 @@ if TYPE_CHECKING:
 _SUM_TOLERANCE = 1e-9
 
 
+def _log_sum(a: Floats, b: Floats) -> Floats:
+    """`np.logaddexp` in vectors, with the same bits on every machine."""
+    most = np.maximum(a, b)
+    return most + _core.vector_log1p(_core.vector_exp(np.fmin(np.minimum(a, b) - most, 0)))
+
+
 def _one_each(copulas: Any, count: int, weights: Any) -> list[Any]:
     """The weight of each component. Two pandas Series pair by their labels."""
     if weights is None:
@@ -155,12 +161,25 @@ class Mixture(Builtin):
             if not log:
                 return sum(np.where(w == 0, 0.0, w * term) for w, term in pairs)
             logs = (np.where(w == 0, -np.inf, _core.vector_log(w) + term) for w, term in pairs)
-            return functools.reduce(np.logaddexp, logs)
+            return functools.reduce(_log_sum, logs)
 
     def _between(self, terms: list[Floats], log: bool) -> Floats:
         """An average lies between its terms, whatever rounding says."""
         least, most = (functools.reduce(extreme, terms) for extreme in (np.fmin, np.fmax))
         return np.clip(self._average(terms, log), least, most)
+
+    def _kernel(self, method: str, log: bool, flip_u: bool = False, flip_v: bool = False) -> Any:
+        if log or method == "conditional_ppf":
+            return None
+        kernels = [part._kernel(method, False, flip_u, flip_v) for part in self.copulas]
+        return (
+            functools.partial(self._from_kernels, kernels) if all(map(callable, kernels)) else None
+        )
+
+    def _from_kernels(self, kernels: list[Any], u: Floats, v: Floats, *values: Floats) -> Floats:
+        member = self._with_values(values)
+        pairs = zip(kernels, member.copulas, strict=True)
+        return member._between([kernel(u, v, *part._values()) for kernel, part in pairs], False)
 
     def _quadrant(self, u: Point, v: Point, upper_u: bool, upper_v: bool, log: bool) -> Floats:
         return self._between([x._quadrant(u, v, upper_u, upper_v, log) for x in self.copulas], log)

@@ -102,7 +102,8 @@ class Rotated(Wrapper, Builtin):
             odds = base.logit(-x if self.flip_v else x, index)
             return -odds if self.flip_u else odds
 
-        return base._replace(logit=logit, chance=None)
+        slopes = base.slopes if base.slopes is None or self.flip_u == self.flip_v else -base.slopes
+        return base._replace(logit=logit, chance=None, slopes=slopes)
 
     def _sample(self, shape: tuple[int, ...], generator: np.random.Generator) -> Sides:
         u, v = self.base._sample(shape, generator)
