@@ -30,6 +30,7 @@ LAYERS = [
     "jax torch",
     "_derivatives",
     "_tail_kernel _parameters _margins",
+    "_grid",
     "_conventions _numerics ufuncs",
     "_core capi",
     "mp _files _sampling _pairs",
