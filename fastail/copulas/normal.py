@@ -1,12 +1,12 @@
 """The normal (Gaussian) copula, over the package's bivariate normal kernels."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fastail import _core
-from fastail._conventions import CORRELATION, Numbers, to_double
+from fastail._conventions import CORRELATION, Errors, Numbers, to_double
 from fastail._numerics import Floats, Indices
 from fastail._parameters import remainders
 
@@ -42,7 +42,7 @@ class Normal(Compiled, name="normal"):
     _radially_symmetric = True
     _cost = 50
 
-    def __init__(self, rho: Numbers, *, errors: Literal["raise", "nan"] = "raise") -> None:
+    def __init__(self, rho: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(rho, errors=errors)
 
     @staticmethod

@@ -1,12 +1,11 @@
 """The copula of the bivariate skew normal with equal skewness."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fastail import _core, skew
-from fastail._conventions import Numbers, Result
-from fastail.skew._bivariate import PAIR
+from fastail._conventions import Errors, Numbers, Result, Tail
 
 from . import _skew_ranks
 from ._base import Copula
@@ -40,14 +39,12 @@ class SkewNormal(Direct, name="skew_normal"):
     (2.0, 4.0)
     """
 
-    parameters: ClassVar = PAIR
+    parameters: ClassVar = skew.PAIR
     rho: Any
     theta: Any
     _cost = 2000
 
-    def __init__(
-        self, rho: Numbers, theta: Numbers, *, errors: Literal["raise", "nan"] = "raise"
-    ) -> None:
+    def __init__(self, rho: Numbers, theta: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(rho, theta, errors=errors)
 
     def tail_dependence(
@@ -56,11 +53,11 @@ class SkewNormal(Direct, name="skew_normal"):
         *,
         q: Numbers = None,
         log_q: Numbers = None,
-        tail: Literal["upper", "lower"] = "upper",
+        tail: Tail = "upper",
         log: bool = False,
         dps: int | None = None,
         workers: int | None = None,
-        errors: Literal["raise", "nan"] = "raise",
+        errors: Errors = "raise",
         out: Any = None,
     ) -> Result:
         # The base class would round exp(log_q), which the light tail magnifies 2θ² times.

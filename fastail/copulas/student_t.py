@@ -1,11 +1,11 @@
 """Student's t copula."""
 
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar
 
 import numpy as np
 
 from fastail import _core
-from fastail._conventions import CORRELATION, Domain, Numbers
+from fastail._conventions import CORRELATION, Domain, Errors, Numbers
 
 from ._compiled import Compiled, diagonals, frechet_indices
 from ._point import Point
@@ -20,7 +20,8 @@ class StudentT(Compiled, name="student_t"):
     Parameters
     ----------
     rho : array_like
-        The correlation parameter, in [−1, 1].
+        The correlation parameter, in [−1, 1]. It is no correlation matrix: an array gives a
+        copula for each of its entries.
     df : array_like
         The degrees of freedom: any number from 1e-12. Infinity gives the normal copula.
     errors : {"raise", "nan"}
@@ -38,9 +39,7 @@ class StudentT(Compiled, name="student_t"):
     _radially_symmetric = True
     _cost = 200
 
-    def __init__(
-        self, rho: Numbers, df: Numbers, *, errors: Literal["raise", "nan"] = "raise"
-    ) -> None:
+    def __init__(self, rho: Numbers, df: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(rho, df, errors=errors)
 
     def _event_odds(self, threshold: Point) -> EventOdds:
