@@ -83,7 +83,8 @@ class Normal(Compiled, name="normal"):
         def chance(x: Floats, index: Indices) -> Floats:
             return _core.normal_event_chance(x, *[c[index] for c in constants])
 
-        return EventOdds(logit, 1, np.isnan(low) | ((np.abs(rho) == 1) & (low != 0)), chance)
+        inexact = np.isnan(low) | ((np.abs(rho) == 1) & (low != 0))
+        return EventOdds(logit, 1, inexact, chance, rho * sharpness[0])
 
     def _mp_complement(self) -> Any:
         """1 - rho² in mpmath."""
