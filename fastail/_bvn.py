@@ -1,19 +1,79 @@
 """The standard bivariate normal distribution, with relative accuracy."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import _core
-from ._conventions import CORRELATION, FINITE, REAL, Function, Numbers, Result, to_double
+from ._conventions import (
+    CORRELATION,
+    FINITE,
+    REAL,
+    Arrays,
+    Errors,
+    Function,
+    Numbers,
+    Result,
+    Split,
+    to_double,
+)
+from ._grid import GridKernel, as_grid
 
 
 class Gradient(NamedTuple):
-    """The derivatives of the cdf, or of its logarithm."""
+    """The derivatives of the cdf, or of its logarithm.
+
+    Attributes
+    ----------
+    dh, dk, drho : float, ndarray or the kind of container given
+        In the two limits and in the correlation.
+    """
 
     dh: Result
     dk: Result
     drho: Result
+
+
+class _OrthantKernel(GridKernel):
+    """The cdf or the survival function, for grids of h and k at one correlation."""
+
+    def __init__(self, lower: bool, log: bool) -> None:
+        super().__init__("bvn_" + "log" * log + ("cdf" if lower else "sf"))
+        self._lower, self._log = lower, log
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _OrthantKernel, (self._lower, self._log)
+
+    def _run_as_grid(self, inputs: Arrays, out: np.ndarray) -> bool:
+        h, k, rho = inputs
+        grid = as_grid(h, k, out) if rho.size == 1 else None
+        if grid:
+            _core.orthant_grid(self._lower, self._log, rho.item(), *grid[:3])
+        return grid is not None
+
+
+def _at_split_limits(sign: float, sf: np.ufunc, *columns: np.ndarray) -> np.ndarray:
+    """For limits in two parts. At |rho| = 1, all their digits may count."""
+    h, h_low, k, k_low = (sign * x for x in columns[:4])
+    rho = columns[4]
+    return np.where(np.abs(rho) < 1, sf(h, k, rho, h_low, k_low), np.nan)
+
+
+def _orthant(lower: bool) -> Function:
+    name = "cdf" if lower else "sf"
+    kernels = _OrthantKernel(lower, log=False), _OrthantKernel(lower, log=True)
+    at = partial(partial, _at_split_limits, -1.0 if lower else 1.0)
+    split = Split.of((0, 1), at(_core.bvn_sf_split), at(_core.bvn_logsf_split))
+    return Function(
+        _POINT,
+        *kernels,
+        f"bvn.{name}",
+        precise_log=f"bvn.log_{name}",
+        cost=25,
+        split=split,
+        twofold=getattr(_core, f"precise_bvn_{name}"),
+    )
 
 
 def _precedes(first: Any, second: Any) -> bool:
@@ -38,19 +98,17 @@ def _explain_unattainable(p: Any, h: Any, k: Any) -> tuple[str, str]:
 
 
 _POINT = {"h": REAL, "k": REAL, "rho": CORRELATION}
-_CDF = Function(
-    _POINT, _core.bvn_cdf, _core.bvn_logcdf, "bvn.cdf", precise_log="bvn.log_cdf", cost=30
-)
-_SF = Function(_POINT, _core.bvn_sf, _core.bvn_logsf, "bvn.sf", precise_log="bvn.log_sf", cost=30)
+_CDF, _SF = _orthant(lower=True), _orthant(lower=False)
 _PDF = Function(
     _POINT, _core.bvn_pdf, _core.bvn_logpdf, "bvn.pdf", precise_log="bvn.log_pdf", cost=8
 )
 _GRADIENT = Function(
     _POINT,
-    (_core.bvn_cdf_dh, _core.bvn_cdf_dk, _core.bvn_cdf_drho),
-    (_core.bvn_logcdf_dh, _core.bvn_logcdf_dk, _core.bvn_logcdf_drho),
+    _core.bvn_cdf_grad,
+    _core.bvn_logcdf_grad,
     precise="bvn.cdf_grad",
     precise_log="bvn.log_cdf_grad",
+    cost=30,
     outputs=3,
 )
 _RECTANGLE = Function(
@@ -60,7 +118,7 @@ _RECTANGLE = Function(
     precise="rectangle.probability",
     precise_log="rectangle.log_probability",
     explain=_explain_reversed,
-    cost=300,
+    cost=120,
 )
 _CORRELATION = Function(
     {"p": REAL, "h": FINITE, "k": FINITE},
@@ -80,7 +138,7 @@ def bvn_cdf(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """P(X ≤ h, Y ≤ k) for standard normal X and Y with correlation `rho`.
@@ -99,6 +157,11 @@ def bvn_cdf(
     float, ndarray or the kind of container given
         The probability, with the broadcast shape of the arguments.
 
+    Notes
+    -----
+    The error is relative, at any limits and any correlation. A column of `h` against a row of `k`
+    at one `rho` costs less than scattered points, and gives the same bits.
+
     Examples
     --------
     >>> fastail.bvn_cdf(-8, -8, 0.5)
@@ -115,7 +178,7 @@ def bvn_sf(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """P(X > h, Y > k) for standard normal X and Y with correlation `rho`.
@@ -150,7 +213,7 @@ def bvn_pdf(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """The density of standard normal X and Y with correlation `rho`.
@@ -187,7 +250,7 @@ def bvn_cdf_grad(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None,
 ) -> Gradient:
     """The derivatives of `bvn_cdf` in h, k and rho.
@@ -226,7 +289,7 @@ def bvn_rectangle(
     log: bool = False,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """P(h_low < X ≤ h_high, k_low < Y ≤ k_high), relatively accurate however narrow or far.
@@ -260,7 +323,7 @@ def bvn_correlation(
     *,
     dps: int | None = None,
     workers: int | None = None,
-    errors: str = "raise",
+    errors: Errors = "raise",
     out: np.ndarray | None = None,
 ) -> Result:
     """The correlation at which ``bvn_cdf(h, k, rho)`` is `p`: the tetrachoric correlation.
@@ -268,7 +331,8 @@ def bvn_correlation(
     Parameters
     ----------
     p : array_like
-        The probability. It is attainable from max(0, Φ(h) + Φ(k) - 1) to min(Φ(h), Φ(k)).
+        The probability. It is attainable from max(0, Φ(h) + Φ(k) - 1) to min(Φ(h), Φ(k)). One
+        that meets an end up to the rounding of the arguments gives -1 or 1.
     h, k : array_like
         The upper limits, which must be finite.
     dps, workers, errors, out

@@ -7,6 +7,7 @@ _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
 ISA: str
+XLA_HANDLER: object
 SCALARS: dict[str, Callable[..., Any]]
 ARGUMENTS: dict[str, tuple[str, ...]]
 PUBLIC: list[str]
@@ -22,6 +23,9 @@ def tail_grid(
     outer: np.ndarray,
     inner: np.ndarray,
     out: np.ndarray,
+) -> None: ...
+def orthant_grid(
+    lower: bool, logarithm: bool, rho: float, outer: np.ndarray, inner: np.ndarray, out: np.ndarray
 ) -> None: ...
 
 # Every row of the .def files in fastail/kernels.

@@ -5,6 +5,7 @@ import os
 cimport cython
 cimport numpy as cnp
 from cpython.float cimport PyFloat_AsDouble
+from cpython.pycapsule cimport PyCapsule_New
 from libc.string cimport strcmp
 
 cnp.import_array()
@@ -19,16 +20,25 @@ cdef extern from "kernel.h" nogil:
     ctypedef enum level_form:
         pass
 
+    ctypedef enum grid_kind:
+        TAIL_GRID, ORTHANT_GRID
+
     ctypedef struct grid:
-        level_form form
-        int logarithm, levels_are_inner
         size_t rows, columns
         const double *outer
         const double *inner
         double *out
         ptrdiff_t row_stride
+        int logarithm
+        level_form form
+        int levels_are_inner, lower
+        double rho
 
-    void fastail_fill_grid(const grid *g)
+    void fastail_fill_grid(grid_kind kind, const grid *g)
+
+
+cdef extern from "dispatch/xla.h":
+    void *xla_handler(void *call)
 
 
 cdef extern from "<fenv.h>" nogil:
@@ -38,8 +48,10 @@ cdef extern from "<fenv.h>" nogil:
 
 
 cdef enum:
-    # Strided operands pass through buffers of this many doubles, which stay in the first cache.
-    BLOCK = 256
+    # Strided operands share a buffer of this many doubles, which stays in the first cache.
+    BUFFER = 2048
+    # Each one's share is a multiple of this, and so of any vector.
+    GRAIN = 64
     # Up to this many points, single calls beat one padded vector.
     FEW = 2
 
@@ -62,6 +74,7 @@ if os.environ.get("FASTAIL_ISA", "") not in ("", *available_isas()):
     )
 
 ISA = fastail_chosen_isa().decode()
+XLA_HANDLER = PyCapsule_New(<void *>xla_handler, NULL, NULL)
 
 
 cdef const kernel *find_kernel(const char *name) except NULL:
@@ -124,28 +137,34 @@ cdef void evaluate_points(
 cdef void evaluate_blocks(
     const kernel *row, char **operands, cnp.npy_intp n, const cnp.npy_intp *steps
 ) noexcept nogil:
-    cdef double buffers[MAX_ARITY + MAX_OUTPUTS][BLOCK]
+    cdef double buffer[BUFFER]
     cdef double *block[MAX_ARITY + MAX_OUTPUTS]
     cdef cnp.npy_intp start = 0, size, i
-    cdef int j, first_out = row.arity, end = row.arity + row.outputs
+    cdef int j, first_out = row.arity, end = row.arity + row.outputs, strided = 0
     cdef char *place
+    for j in range(end):
+        strided += steps[j] != sizeof(double)
+    cdef cnp.npy_intp share = BUFFER // (GRAIN * strided) * GRAIN if strided else n
     while start < n:
-        size = min(<cnp.npy_intp>BLOCK, n - start)
+        size, strided = min(share, n - start), 0
         for j in range(end):
             place = operands[j] + start * steps[j]
-            block[j] = <double *>place if steps[j] == sizeof(double) else buffers[j]
-            if j < first_out and block[j] == buffers[j] and (steps[j] != 0 or start == 0):
-                for i in range(size):
-                    buffers[j][i] = (<double *>(place + i * steps[j]))[0]
+            block[j] = <double *>place
+            if steps[j] != sizeof(double):
+                block[j] = buffer + strided * share
+                strided += 1
+                if j < first_out and (steps[j] != 0 or start == 0):
+                    for i in range(size):
+                        block[j][i] = (<double *>(place + i * steps[j]))[0]
         if row.outputs == 1:
             row.array(size, <const double *const *>block, block[first_out])
         else:
             row.several(size, <const double *const *>block, block + first_out)
         for j in range(first_out, end):
             place = operands[j] + start * steps[j]
-            if block[j] == buffers[j]:
+            if steps[j] != sizeof(double):
                 for i in range(size):
-                    (<double *>(place + i * steps[j]))[0] = buffers[j][i]
+                    (<double *>(place + i * steps[j]))[0] = block[j][i]
         start += size
 
 
@@ -165,6 +184,18 @@ cdef void loop(
     restore_mode(callers)
 
 
+cdef void fill_grid(
+    grid_kind kind, grid g, const double[::1] outer, const double[::1] inner, double[:, :] out
+) noexcept nogil:
+    g.rows, g.columns = outer.shape[0], inner.shape[0]
+    g.outer, g.inner, g.out = &outer[0], &inner[0], &out[0, 0]
+    g.row_stride = out.strides[0] // <Py_ssize_t>sizeof(double)
+    cdef float_mode callers = enter_default_mode()
+    fastail_fill_grid(kind, &g)
+    fastail_restore_flags(0)
+    restore_mode(callers)
+
+
 def tail_grid(
     int form,
     bint logarithm,
@@ -175,14 +206,24 @@ def tail_grid(
 ):
     """Fill out[i, j], whose rows are contiguous, with the tail dependence at outer[i], inner[j]."""
     cdef grid g = grid(
-        <level_form>form, logarithm, levels_are_inner, outer.shape[0], inner.shape[0],
-        &outer[0], &inner[0], &out[0, 0], out.strides[0] // <Py_ssize_t>sizeof(double),
+        0, 0, NULL, NULL, NULL, 0, logarithm, <level_form>form, levels_are_inner, 0, 0
     )
-    cdef float_mode callers = enter_default_mode()
     with nogil:
-        fastail_fill_grid(&g)
-    fastail_restore_flags(0)
-    restore_mode(callers)
+        fill_grid(TAIL_GRID, g, outer, inner, out)
+
+
+def orthant_grid(
+    bint lower,
+    bint logarithm,
+    double rho,
+    const double[::1] outer,
+    const double[::1] inner,
+    double[:, :] out,
+):
+    """The same for the bivariate normal's cdf if `lower`, and else its survival function."""
+    cdef grid g = grid(0, 0, NULL, NULL, NULL, 0, logarithm, <level_form>0, 0, lower, rho)
+    with nogil:
+        fill_grid(ORTHANT_GRID, g, outer, inner, out)
 
 
 @cython.final

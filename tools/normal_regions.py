@@ -23,7 +23,7 @@ def log_twin(function: str) -> str:
 
 
 def reference(function: str, point: np.ndarray) -> tuple[float, float]:
-    """The value and its logarithm, by the mpmath fallback, which integrates directly."""
+    """The value and its logarithm, by the mpmath fallback."""
     if function.startswith("tail_dependence"):
         form = function.removeprefix("tail_dependence")[1:] or "t"
         log = certain(bvn.log_tail_dependence, list(point), 22, form)
@@ -94,10 +94,8 @@ def _around(*edges: float) -> np.ndarray:
 
 def seams() -> Iterator[Region]:
     """Points on both sides of each threshold in the kernels, and of each cell of their tables."""
-    octaves = 2.0 ** np.arange(9)
-    depths = np.concatenate(
-        [octaves[1:] / 2 - 0.5, 0.75 * octaves - 0.5, [4.39, 127.49, 1e9, 1e100]]
-    )
+    octaves = 2.0 ** np.arange(16)
+    depths = np.concatenate([octaves / 2 - 0.25, 0.375 * octaves - 0.25, [4.39, 1e9, 1e100]])
     log_q = np.concatenate([-np.log(2) - depths * side for side in (1 - 1e-15, 1 + 1e-15)])
     # The least correlation at which λ is about exp(-400), where errors are magnified most.
     steepest = np.clip((log_q + 400) / (log_q - 400), -0.9921, 1 - 1e-9)
@@ -107,12 +105,24 @@ def seams() -> Iterator[Region]:
     yield Region("seams: correlation", "tail_dependence", np.array(steep))
 
     mills = _around(*(np.outer(2 * octaves[:4], [1.25, 1.5, 1.75, 2]).ravel() - 2), 29.99)
-    radii = _around(*(63.68 / np.arange(1, 16) - 4))
+    radii = _around(*(103.875 / np.arange(1, 32) - 3.25))
     points = [(0.75, s * np.sqrt(7)) for s in mills] + [(-0.5, r / 2) for r in radii]
     yield Region("seams: Mills and wedge", "tail_dependence_s", np.array(points))
 
     points = [(3.0, k, rho) for rho in (-0.99, 0.5) for k in _around(-3, 0, 3, 3 * rho)]
-    points += [(h, -h / 2, -0.5) for h in _around(1e-100, 1e50 / 1.5)]
+    points += [(h, -h / 2, -0.5) for h in _around(1e-40, 1e50 / 1.5)]
     points += [(h, -2.0, -0.999) for h in np.linspace(1.6, 2.6, 21)]
+    points += [(h, 0.3 - h, -0.98) for h in np.linspace(0.3, 5, 12)]
+    points += [(-0.02, -0.05, rho) for rho in np.linspace(-0.9, 0.2, 12)]
     points += [(h, 0.0, -1.0) for h in (*_around(-1e-290), -5e-324)]
     yield Region("seams: orthant", "bvn_sf", np.array(points))
+
+
+def rectangle_seams() -> Region:
+    """Rectangles whose sides shrink through each change of method, and ones at huge limits."""
+    sides = np.geomspace(0.02, 1, 10)
+    points = [(h, h + x, -0.4, x - 0.4, rho) for x in sides for h, rho in ((0, 0.3), (2, -0.999))]
+    points += [(0.5, 0.5 + x / 10, -np.inf, 1, 0.9) for x in sides]
+    points += [(h, h + 1, 0, 2, 0) for h in (141421, 141422)]
+    points += [(-h, 1, 2, h, 0.5) for h in _around(1e30)]
+    return Region("seams: rectangle", "bvn_rectangle", np.array(points))

@@ -8,7 +8,6 @@ python -m tools.normal_sweep 40 --map FILE  draw the error of λ on a 40 × 40 g
 import argparse
 import csv
 from functools import partial
-from multiprocessing import Pool
 from pathlib import Path
 
 import numpy as np
@@ -16,14 +15,13 @@ from scipy.special import ndtr, ndtri, ndtri_exp, owens_t
 
 from fastail import ufuncs
 
-from .normal_regions import Region, log_twin, random_regions, reference, seams
+from .normal_regions import Region, log_twin, random_regions, rectangle_seams, reference, seams
 
 STORED = Path(__file__).parents[1] / "tests" / "data" / "normal_regions.csv"
 
 
 def references(region: Region) -> np.ndarray:
-    with Pool() as pool:
-        return np.array(pool.map(partial(reference, region.function), region.points)).T
+    return np.array([reference(region.function, point) for point in region.points]).T
 
 
 def _owen_orthant(h: np.ndarray, k: np.ndarray, rho: np.ndarray) -> np.ndarray:
@@ -73,9 +71,12 @@ def print_table(count: int, seed: int) -> None:
 
 def store(count: int, seed: int) -> None:
     with STORED.open("w", newline="", encoding="utf-8") as file:
+        file.write(
+            f"# From the mpmath fallback, by `python -m tools.normal_sweep {count} --store`.\n"
+        )
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(["region", "function", "value", "log_value", *(f"x{i}" for i in range(5))])
-        for region in [*random_regions(count, seed), *seams()]:
+        for region in [*random_regions(count, seed), *seams(), rectangle_seams()]:
             for row in np.c_[references(region).T, region.points].tolist():
                 writer.writerow([region.name, region.function, *row, *[""] * (7 - len(row))])
 

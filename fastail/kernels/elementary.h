@@ -15,13 +15,21 @@
 /* exp(x) = (1 + excess) * first * second. Two powers of two reach the subnormals and beyond. */
 typedef struct { vec excess, first, second; } exp_pieces;
 
+/* exp(x) = (1 + excess) 2^n. Returns the excess, and n + bias in the low bits of `exponent`. */
+INLINE vec exp_excess(dd x, double bias, bits *exponent)
+{
+    vec biased = vfma(x.hi, LOG2_E, ROUNDER + bias), n = biased - splat(ROUNDER + bias);
+    vec r = vfma(n, -LN2[0], x.hi) + vfma(n, -LN2[1], x.lo);
+    *exponent = to_bits(biased);
+    return vfma(r * r, polynomial(EXP_SERIES, r), r);
+}
+
 INLINE exp_pieces exp_reduce(dd x)
 {
-    vec biased = vfma(x.hi, LOG2_E, ROUNDER + 2046), n = biased - (ROUNDER + 2046);
-    vec r = vfma(n, -LN2[0], x.hi) + vfma(n, -LN2[1], x.lo);
-    bits first = to_bits(biased) >> 1 << 52;
-    return (exp_pieces){vfma(r * r, polynomial(EXP_SERIES, r), r), from_bits(first),
-                        from_bits((to_bits(biased) << 52) - first)};
+    bits exponent;
+    vec excess = exp_excess(x, 2046, &exponent);
+    bits first = exponent >> 1 << 52;
+    return (exp_pieces){excess, from_bits(first), from_bits((exponent << 52) - first)};
 }
 
 /* factor * exp(x), with gradual underflow. x.lo is ignored where x.hi is out of range. */
@@ -36,10 +44,29 @@ INLINE vec times_exp(vec factor, dd x)
 /* exp(x) for |x| < 700, which needs no guards. */
 INLINE vec moderate_exp(dd x)
 {
-    exp_pieces e = exp_reduce(x);
-    vec scale = from_bits(to_bits(e.first) + to_bits(e.second) - 0x3ff0000000000000);
-    return vfma(scale, e.excess, scale);
+    bits exponent;
+    vec excess = exp_excess(x, 1023, &exponent), scale = from_bits(exponent << 52);
+    return vfma(scale, excess, scale);
 }
+
+/* LIFT exp(-decay) = (1 + excess) scale, for a decay that is not negative. Sums of such terms
+   meet no subnormal, which is slow, until they are lowered at the end. */
+typedef struct { vec excess, scale; } lifted;
+
+#define LIFT 0x1p401
+/* Beyond this decay a term counts as 0. */
+#define LIFTED_RANGE 900.0
+
+INLINE lifted lifted_exp(dd decay)
+{
+    bits exponent;
+    vec excess = exp_excess(dd_negate(decay), 1023 + 401, &exponent);
+    mask inside = lt(decay.hi, LIFTED_RANGE);
+    return (lifted){where(inside, excess, 0), where(inside, from_bits(exponent << 52), 0)};
+}
+
+INLINE vec times_lifted(vec factor, lifted e) { return vfma(factor, e.excess, factor) * e.scale; }
+INLINE vec lowered(vec x) { return x * (1 / LIFT); }
 
 INLINE vec dd_exp(dd x) { return times_exp(splat(1), x); }
 
@@ -61,9 +88,9 @@ INLINE vec vexpm1(vec x)
 INLINE dd log_of_normal(vec x, vec shift)
 {
     /* The mantissa lies in [23/32, 23/16) less half a cell, so that 1 is inside a cell. */
-    bits moved = to_bits(x) + (0x3ff0000000000000 - LOG_FIRST_MANTISSA);
-    vec mantissa = from_bits((moved & 0x000fffffffffffff) + LOG_FIRST_MANTISSA);
-    vec n = from_bits(moved >> 52 | 0x4330000000000000) - (0x1p52 + 1023 - shift);
+    bits moved = to_bits(x) + BITS(0x3ff0000000000000 - LOG_FIRST_MANTISSA);
+    vec mantissa = from_bits((moved & BITS(0x000fffffffffffff)) + BITS(LOG_FIRST_MANTISSA));
+    vec n = from_bits(moved >> 52 | BITS(0x4330000000000000)) - (0x1p52 + 1023 - shift);
     cell c = cell_of(moved >> 48);
 
     dd ratio = exact_product(mantissa, lookup(LOG_CELLS, 0, c));
@@ -87,7 +114,7 @@ OUTLINE dd log_of_any(vec x, double shift)
 
 INLINE dd log_shifted(vec x, double shift)
 {
-    if (all(both(ge(x, DBL_MIN), lt(x, INF))))
+    if (__builtin_expect(all(both(ge(x, DBL_MIN), lt(x, INF))), 1))
         return log_of_normal(x, splat(shift));
     return log_of_any(x, shift);
 }

@@ -7,8 +7,10 @@
 #include "tail.h"
 
 #define BELOW_ONE (1 - DBL_EPSILON / 2)
-/* A target within the kernels' error of an end of its range counts as that end. */
+/* A target this far outside its range, relatively, counts as the nearest end: the kernels' error. */
 #define SLACK 1e-14
+/* So does one this far inside, where the ratio is so flat that rounding alone would choose rho. */
+#define INNER_SLACK 3e-15
 /* Bisection alone needs 60 steps; the rest covers Newton steps that shrink the bracket little. */
 #define MOST_STEPS 128
 
@@ -54,15 +56,22 @@ OUTLINE vec solve(ratio_function *evaluate, const void *context, dd goal, mask a
     return rho;
 }
 
-/* Solve for r = share / whole, where `share` is known to within `error`. */
-INLINE vec solve_share(ratio_function *evaluate, const void *context, vec share, vec error,
-                       scaled whole, mask valid)
+/* A share of a whole, as far as the rounding of the arguments lets it be known. */
+typedef struct {
+    vec share, error;
+    vec size; /* of the target that the share was taken from */
+    scaled whole;
+} portion;
+
+/* Solve for r = share / whole. */
+OUTLINE vec solve_share(ratio_function *evaluate, const void *context, portion p, mask valid)
 {
-    dd goal = dd_subtract(dd_subtract(precise_log(whole.factor), whole.decay), precise_log(share));
-    valid = both(valid, ge(share, -error));
-    mask positive = both(valid, gt(share, 0)), interior = both(positive, gt(goal.hi, 0));
-    mask top = both(positive, le(share, vfma(scaled_value(whole), 1 + SLACK, error)));
-    vec end = where(top, 1, where(unless(valid, positive), -1, NOT_A_NUMBER));
+    dd goal = dd_subtract(dd_subtract(precise_log(p.whole.factor), p.whole.decay), precise_log(p.share));
+    valid = both(valid, both(ge(p.share, -p.error), le(p.share, vfma(scaled_value(p.whole), 1 + SLACK, p.error))));
+    vec blur = INNER_SLACK * (p.size / p.share);
+    mask bottom = either(le(p.share, 0), both(ge(blur, 1), gt(goal.hi, 0)));
+    mask interior = unless(both(valid, gt(goal.hi, blur)), bottom);
+    vec end = where(valid, where(bottom, -1, 1), NOT_A_NUMBER);
     return where(interior, solve(evaluate, context, goal, interior), end);
 }
 
@@ -70,29 +79,28 @@ static trial tail_ratio(vec rho, const void *context)
 {
     const level *l = context;
     correlation c = correlation_of(rho);
-    scaled ratio = upper_tail_dependence(&c, l, NULL);
+    scaled ratio = upper_tail_dependence(&c, l);
     return (trial){ratio,
-                   INV_2PI * spread_of(rho).inverse_deviation * l->inverse_mills / ratio.factor};
+                   INV_2PI * spread_of(rho).inverse_deviation * l->s.inverse_mills / ratio.factor};
 }
 
-OUTLINE vec implied_at(vec value, level l)
+OUTLINE vec implied_at(vec value, level_form form, vec x)
 {
     /* Undo `unmirror`. At q = 1 only the value 1 is attained, and at q = 0 only 0 and 1. */
+    level l = level_in_form(form, x);
     vec excess = vmax(l.excess, 0), rest = vmax(1.0 - excess, DBL_EPSILON / 2);
     vec share = where(eq(value, 1), 1, vfma(excess, value - 2.0, value) / rest);
-    vec error = SLACK * excess / rest;
-    mask attained = either(lt(l.decay.hi, INF), either(eq(value, 1), eq(value, 0)));
-    mask valid = both(both(attained, is_number(l.decay.hi)), both(ge(value, 0), le(value, 1)));
-    return solve_share(tail_ratio, &l, share, error, scaled_of(splat(1)), valid);
+    /* The least value is 2 - 1/q, which the rounding of q moves by some DBL_EPSILON however small it is. */
+    vec error = where(gt(excess, 0), vfma(excess, SLACK, 4 * DBL_EPSILON) / rest, 0);
+    mask attained = either(lt(l.s.decay.hi, INF), either(eq(value, 1), eq(value, 0)));
+    mask valid = both(both(attained, is_number(l.s.decay.hi)), both(ge(value, 0), le(value, 1)));
+    return solve_share(tail_ratio, &l, (portion){share, error, value / rest, scaled_of(splat(1))}, valid);
 }
 
-INLINE vec implied_correlation(vec value, vec t) { return implied_at(value, level_of_t(t)); }
-INLINE vec implied_correlation_q(vec value, vec q) { return implied_at(value, level_of_q(q)); }
-INLINE vec implied_correlation_log_q(vec value, vec log_q)
-{
-    return implied_at(value, level_of_log_q(log_q));
-}
-INLINE vec implied_correlation_s(vec value, vec s) { return implied_at(value, level_of_s(s)); }
+INLINE vec implied_correlation(vec value, vec t) { return implied_at(value, LEVEL_T, t); }
+INLINE vec implied_correlation_q(vec value, vec q) { return implied_at(value, LEVEL_Q, q); }
+INLINE vec implied_correlation_log_q(vec value, vec log_q) { return implied_at(value, LEVEL_LOG_Q, log_q); }
+INLINE vec implied_correlation_s(vec value, vec s) { return implied_at(value, LEVEL_S, s); }
 
 /* Limits with h >= |k|, and Q(h). */
 typedef struct { vec h, k; scaled tail; } limits;
@@ -117,7 +125,13 @@ INLINE vec bvn_correlation(vec p, vec h, vec k)
                  .k = where(has_strip, vmin(h, k), -vmax(h, k))};
     at.tail = normal_tail(dd_of(at.h));
     mask valid = both(finite, both(ge(p, 0), le(p, 1)));
-    return solve_share(orthant_ratio, &at, p - strip, SLACK * strip, at.tail, valid);
+
+    /* Limits are mostly rounded quantiles of rounded margins. The first rounding moves a tail by
+       some x^2 DBL_EPSILON of itself, and the second moves a margin near 1 by DBL_EPSILON. */
+    vec tail = scaled_value(at.tail), lesser = vmin(at.k, 0);
+    vec error = 4 * DBL_EPSILON * vfma(at.h * at.h, tail, lesser * lesser * strip) + SLACK * strip;
+    error += where(has_strip, vmin(tail, 2 * DBL_EPSILON), 0);
+    return solve_share(orthant_ratio, &at, (portion){p - strip, error, p, at.tail}, valid);
 }
 
 #define KERNELS "inverse.def"

@@ -33,20 +33,27 @@ const kernel *fastail_kernels(void);
 
 typedef enum { LEVEL_T, LEVEL_Q, LEVEL_LOG_Q, LEVEL_S } level_form;
 
-/* out[i * row_stride + j] is the tail dependence at outer[i] and inner[j]. It overlaps neither. */
+typedef enum { TAIL_GRID, ORTHANT_GRID } grid_kind;
+
+/* out[i * row_stride + j] is a function of outer[i] and inner[j]. It overlaps neither. */
 typedef struct {
-    level_form form;
-    int logarithm, levels_are_inner;
     size_t rows, columns;
     const double *outer, *inner;
     double *out;
     ptrdiff_t row_stride;
+    int logarithm;
+    /* For tail dependence, one axis has the correlations and the other the levels. */
+    level_form form;
+    int levels_are_inner;
+    /* For orthants, each axis has a limit: an upper one if `lower`, as in the cdf. */
+    int lower;
+    double rho;
 } grid;
 
 typedef void grid_function(const grid *);
 
 /* Fills a grid, on the chosen instruction set. */
-grid_function fastail_fill_grid;
+void fastail_fill_grid(grid_kind kind, const grid *g);
 
 /* The name of the chosen instruction set. */
 const char *fastail_chosen_isa(void);

@@ -11,15 +11,19 @@ INLINE vec tabulated_mills(vec x)
     return centred(MILLS, c, x);
 }
 
+INLINE vec far_mills(vec x)
+{
+    vec reciprocal = 1.0 / x;
+    return polynomial(MILLS_FAR, reciprocal * reciprocal) / x;
+}
+
 /* Q(x) exp(x^2/2) for x >= 0: Mills' ratio over sqrt(2 pi). Within 1.5 ulp. */
 INLINE vec mills(vec x)
 {
     vec result = tabulated_mills(x);
     mask far = ge(x, MILLS_END);
-    if (any(far)) {
-        vec reciprocal = 1.0 / x;
-        result = where(far, polynomial(MILLS_FAR, reciprocal * reciprocal) / x, result);
-    }
+    if (rarely(far))
+        result = where(far, far_mills(x), result);
     return result;
 }
 
@@ -34,6 +38,14 @@ INLINE scaled signed_tail(vec x, scaled smaller)
 
 /* Q(x) for any x. The decay is x^2/2 for x > 0, and 0 otherwise. */
 OUTLINE scaled normal_tail(dd x) { return signed_tail(x.hi, smaller_tail(x)); }
+
+/* P(|Z| < h) in the lanes of `wanted`, given Q(h). */
+INLINE vec central_mass(vec h, vec tail, mask wanted)
+{
+    vec mass = vfma(tail, -2, 1);
+    mask small = both(le(h, 0.5), wanted);
+    return any(small) ? where(small, h * polynomial(CENTRAL_SERIES, h * h), mass) : mass;
+}
 
 /* phi(x) / Q(x) for any x. */
 OUTLINE vec normal_hazard(vec x)

@@ -32,7 +32,7 @@ OUTLINE dd complement_depth(dd depth, vec log_q)
 /* s from s^2/2, without overflow. */
 INLINE vec threshold_of(dd decay) { return 2.0 * vsqrt(0.5 * decay.hi); }
 
-/* Past the table: Newton's method on s^2/2 = depth + log(2 mills(s)), which is nearly linear. */
+/* Past the tables: Newton's method on s^2/2 = depth + log(2 mills(s)), which is nearly linear. */
 OUTLINE dd far_decay(dd depth)
 {
     dd decay = dd_of(depth.hi - 0.5 * (vlog(depth.hi) + LOG_PI));
@@ -44,26 +44,71 @@ OUTLINE dd far_decay(dd depth)
     return dd_where(lt(depth.hi, INF), decay, dd_of(depth.hi));
 }
 
+/* The leading bits of this name a depth's cell. Each table covers eight octaves of it. */
+INLINE vec depth_place(dd depth) { return vfma(depth.hi, 8, 2); }
+
+#define DEEP_PLACE 0x1p9
+#define FAR_PLACE 0x1p17
+
+/* What the tables give of a quantile s. */
+typedef struct {
+    dd decay;          /* s^2/2 */
+    vec inverse_mills; /* 1 / mills(s) */
+} threshold;
+
 /* The first cell is centred on 0, so small values stay relatively right. */
-INLINE dd tabulated_decay(dd depth)
+INLINE threshold threshold_from(const table_row table[COUNT(QUANTILE)], dd depth)
 {
-    enum { CENTRE, SLOPE, VALUE, VALUE_LOW, BEND };
-    cell c = octave_cell(vfma(depth.hi, 4, 2), 1);
-    dd x = ordered_sum(depth.hi - lookup(QUANTILE, CENTRE, c), depth.lo);
-    dd line = dd_scale(x, lookup(QUANTILE, SLOPE, c));
-    dd sum = ordered_sum(lookup(QUANTILE, VALUE, c), line.hi);
-    vec rest = (sum.lo + line.lo) + lookup(QUANTILE, VALUE_LOW, c);
-    vec bend = piecewise(QUANTILE, BEND, COUNT(QUANTILE) - BEND, c, x.hi);
-    return ordered_sum(sum.hi, vfma(x.hi, bend, rest));
+    enum { CENTRE, SLOPE, HEIGHT, HEIGHT_LOW, BEND, INVERSE_MILLS = BEND + BEND_TERMS };
+    cell c = octave_cell(depth_place(depth), 1);
+    vec slope = lookup(table, SLOPE, c);
+    dd x = ordered_sum(depth.hi - lookup(table, CENTRE, c), depth.lo);
+    dd line = exact_product(x.hi, slope), sum = ordered_sum(lookup(table, HEIGHT, c), line.hi);
+    vec bend = piecewise(table, BEND, BEND_TERMS, c, x.hi);
+    vec rest = vfma(x.lo, vfma(bend, 2, slope), (sum.lo + line.lo) + lookup(table, HEIGHT_LOW, c));
+
+    /* 1 / mills(s) = 2 exp(depth - s^2/2), and that exponent changes little within a cell. */
+    vec rise = x.hi * ((1.0 - slope) - bend), at_centre = lookup(table, INVERSE_MILLS, c);
+    return (threshold){ordered_sum(sum.hi, vfma(x.hi, bend, rest)),
+                       vfma(at_centre * rise, polynomial(CELL_EXP_SERIES, rise), at_centre)};
 }
 
-/* s^2/2 for depth >= 0. */
+INLINE threshold threshold_where(mask m, threshold a, threshold b)
+{
+    return (threshold){dd_where(m, a.decay, b.decay), where(m, a.inverse_mills, b.inverse_mills)};
+}
+
+/* Mends the lanes that lie past the first table. */
+OUTLINE void deepen(threshold *s, const dd *depth)
+{
+    vec place = depth_place(*depth);
+    *s = threshold_where(ge(place, DEEP_PLACE), threshold_from(DEEP_QUANTILE, *depth), *s);
+    mask far = ge(place, FAR_PLACE);
+    if (any(far)) {
+        dd decay = far_decay(*depth);
+        *s = threshold_where(far, (threshold){decay, 1.0 / mills(threshold_of(decay))}, *s);
+    }
+}
+
+/* For depth >= 0. Returns whether the first table served every lane. */
+INLINE bool find_threshold(threshold *s, const dd *depth)
+{
+    *s = threshold_from(QUANTILE, *depth);
+    if (__builtin_expect(all(lt(depth_place(*depth), DEEP_PLACE)), 1))
+        return true;
+    deepen(s, depth);
+    return false;
+}
+
+/* s^2/2 alone. */
 INLINE dd decay_at_depth(dd depth)
 {
-    dd decay = tabulated_decay(depth);
-    mask far = ge(depth.hi, QUANTILE_END);
-    if (any(far))
-        decay = dd_where(far, far_decay(depth), decay);
+    dd decay = threshold_from(QUANTILE, depth).decay;
+    if (rarely(ge(depth_place(depth), DEEP_PLACE))) {
+        threshold s = {decay, decay.hi};
+        deepen(&s, &depth);
+        return s.decay;
+    }
     return decay;
 }
 

@@ -1,136 +1,141 @@
-/* P(h_low < X <= h_high, k_low < Y <= k_high).
+/* P(h_low < X <= h_high, k_low < Y <= k_high), as the mass of a parallelogram.
 
-   The rectangle lies in four orthants, one at each corner. Inclusion and exclusion from the
-   smallest of them cancels only if a side is short against the scale on which the density
-   changes. Then phi(x) P(k_low < Y <= k_high | x) is smooth along that side, and is integrated. */
-#include "orthant.h"
+   It has the terms of corner.h: 1 if it holds the origin, a normal tail for each side that holds
+   the foot of its perpendicular, and two wedges for each corner. In inclusion and exclusion of
+   orthants the other tails cancel, so they are never formed. For a logarithm, every term is taken
+   over the largest exponential among them. */
+#define PARTS 1 /* the stages keep enough work in flight */
+#define BATCH_POINTS 16
 
-/* The orthants' error of about 2e-15, over this share, stays well inside 1e-12. */
-#define LEAST_RECTANGLE_SHARE 0.02
-/* Beyond this decay the smallest orthant gives the rectangle's logarithm to 1e-13. */
-#define DOMINANT_DECAY 2e16
-#define QUADRATURE_TOLERANCE 1e-13
-#define MOST_PANELS 1024
+#include "corner.h"
+#include "rectangle_narrow.h"
+#include "stages.h"
 
-typedef struct { vec low, high; } side;
+/* A sum smaller than this share of its terms' sizes is left to narrow_rectangle. */
+#define LEAST_SHARE 0.005
+/* A limit this far out is as good as an infinite one, short of LARGEST_SHIFT. */
+#define FARTHEST_LIMIT 1e30
 
-INLINE side side_where(mask m, side a, side b)
+enum { H_LOW, H_HIGH, K_LOW, K_HIGH, RHO };
+
+typedef struct {
+    spread w;
+    vec x[4], mills[4]; /* of each limit */
+    corner corners[4];  /* 2i + j is at the i-th limit of h and the j-th of k */
+    vec shift, total, mass;
+} rectangle_work;
+
+#define EACH_OF_FOUR for (int i = 0; i < 4; i++)
+
+INLINE void place_corners(rectangle_work *r)
 {
-    return (side){where(m, a.low, b.low), where(m, a.high, b.high)};
-}
-INLINE side mirror(side s) { return (side){-s.high, -s.low}; }
-INLINE scaled corner(vec h, vec k, vec rho)
-{
-    return orthant_of(dd_of(h), dd_of(k), rho).probability;
-}
-
-/* x exp(decay), for an x that is not far above exp(-decay). */
-OUTLINE vec rescale(scaled x, dd decay)
-{
-    return where(lt(x.decay.hi, INF), times_exp(x.factor, dd_subtract(decay, x.decay)), 0);
-}
-
-/* The integral along a finite `outer` side, in equal panels, over exp(-decay). It is also divided
-   by the outer width and by min(inner width, 1), whose product might underflow. */
-OUTLINE vec mean_along(side outer, side inner, vec rho, dd decay, int panels)
-{
-    dd deviation = dd_sqrt(spread_of(rho).variance);
-    vec inverse_deviation = 1.0 / deviation.hi, total = splat(0);
-    vec width = inner.high - inner.low, step = (outer.high - outer.low) / splat(panels);
-    vec reach = vmax(width, 1e-200); /* any narrower only scales the interval */
-    for (int panel = 0; panel < panels; panel++)
-        for (int n = 0; n < COUNT(GAUSS_LEGENDRE); n++) {
-            dd x = exact_sum(outer.low, step * splat(panel + 0.5 + 0.5 * GAUSS_LEGENDRE[n][0]));
-            dd mean = dd_scale(x, rho);
-            dd low =
-                dd_divide_with(dd_subtract(dd_of(inner.low), mean), deviation, inverse_deviation);
-            dd high =
-                dd_divide_with(dd_subtract(dd_of(inner.high), mean), deviation, inverse_deviation);
-            scaled slice = normal_interval(low, high, reach * inverse_deviation);
-            slice = (scaled){slice.factor / vmin(reach, 1), dd_add(slice.decay, half_square(x))};
-            total = vfma(rescale(slice, decay), GAUSS_LEGENDRE[n][1], total);
+    EACH_OF_FOUR {
+        corner *c = r->corners + i;
+        int limit[] = {H_LOW + i / 2, K_LOW + i % 2};
+        EACH_EDGE {
+            c->edge[e].x = r->x[limit[e]];
+            c->edge[e].mills = r->mills[limit[e]];
         }
-    return total * splat(0.5 * INV_SQRT_2PI / panels);
-}
-
-/* The rectangle by quadrature, in the lanes of `wanted`; NaN if more panels never settle it. */
-OUTLINE scaled integrate(mask wanted, side outer, side inner, vec rho, dd decay)
-{
-    inner = (side){clamp(inner.low, HUGE_LIMIT), clamp(inner.high, HUGE_LIMIT)};
-    vec mean = mean_along(outer, inner, rho, decay, 1);
-    for (int panels = 2; panels <= MOST_PANELS && any(wanted); panels *= 2) {
-        vec finer = mean_along(outer, inner, rho, decay, panels);
-        mask settled = le(vabs(finer - mean), QUADRATURE_TOLERANCE * finer);
-        mean = where(wanted, finer, mean);
-        wanted = unless(wanted, settled);
+        vec h = c->edge[0].x, k = c->edge[1].x;
+        place_corner(c, half_square(dd_of(h)), gap_of(h, k, r->w.rho), vfma(-r->w.rho, k, h), &r->w);
     }
-    dd log_area =
-        dd_add(precise_log(outer.high - outer.low), precise_log(vmin(inner.high - inner.low, 1)));
-    return (scaled){where(wanted, NOT_A_NUMBER, mean), dd_subtract(decay, log_area)};
 }
 
-/* For rho = -1 or 1, the part of the line that the rectangle holds. */
-OUTLINE scaled on_line(side h, side k, vec rho)
+/* Whether the side at limit i runs past the foot of its perpendicular. */
+INLINE mask holds_foot(const rectangle_work *r, int i)
 {
-    k = side_where(lt(rho, 0), mirror(k), k);
-    vec low = vmax(h.low, k.low), high = vmin(h.high, k.high);
-    scaled p = strip_of(dd_of(clamp(low, DBL_MAX)), dd_of(clamp(high, DBL_MAX)), high - low);
-    p.factor = where(both(eq(low, -INF), eq(high, INF)), 1, p.factor);
-    return scaled_where(lt(low, high), p, scaled_of(splat(0)));
+    int e = i / 2, first = e ? i - K_LOW : 2 * i, last = first + (e ? 2 : 1);
+    return unless(lt(r->corners[first].edge[e].g, 0), lt(r->corners[last].edge[e].g, 0));
 }
 
-OUTLINE scaled rectangle(side h_given, side k_given, vec rho_given)
+INLINE dd less_shift(dd decay, vec shift)
 {
-    /* Mirror the axes so that the smallest orthant is the one above the lower corner. */
-    side h = h_given, k = k_given;
-    vec rho = rho_given;
-    scaled whole = corner(h.low, k.low, rho);
-    vec least = scaled_log(whole);
-    for (int turn = 1; turn < 4; turn++) {
-        side h_turned = turn & 1 ? mirror(h_given) : h_given;
-        side k_turned = turn & 2 ? mirror(k_given) : k_given;
-        vec rho_turned = turn == 3 ? rho_given : -rho_given;
-        scaled candidate = corner(h_turned.low, k_turned.low, rho_turned);
-        vec size = scaled_log(candidate);
-        mask smaller = lt(size, least);
-        h = side_where(smaller, h_turned, h);
-        k = side_where(smaller, k_turned, k);
-        rho = where(smaller, rho_turned, rho);
-        whole = scaled_where(smaller, candidate, whole);
-        least = where(smaller, size, least);
+    dd rest = ordered_sum(decay.hi, -shift);
+    return (dd){rest.hi, rest.lo + decay.lo};
+}
+
+/* The terms of the origin and of the sides. */
+INLINE void start_sum(rectangle_work *r, bool shifted)
+{
+    mask inside = both(lt(r->x[H_LOW] * r->x[H_HIGH], 0), lt(r->x[K_LOW] * r->x[K_HIGH], 0));
+    r->shift = where(inside, 0, shifted ? INF : 0);
+    if (shifted) {
+        EACH_OF_FOUR {
+            vec at_foot = where(holds_foot(r, i), 0.5 * r->x[i] * r->x[i], INF);
+            r->shift = vmin(r->shift, vmin(at_foot, r->corners[i].decay.hi));
+        }
+        EACH_OF_FOUR r->corners[i].decay = less_shift(r->corners[i].decay, r->shift);
     }
-
-    vec past_h = rescale(corner(h.high, k.low, rho), whole.decay);
-    vec past_k = rescale(corner(h.low, k.high, rho), whole.decay);
-    vec past_both = rescale(corner(h.high, k.high, rho), whole.decay);
-    mask dominant = ge(whole.decay.hi, DOMINANT_DECAY);
-    scaled p = {where(dominant, whole.factor, (whole.factor - past_h) - (past_k - past_both)),
-                whole.decay};
-
-    mask solid = both(lt(h.low, h.high), lt(k.low, k.high)), flat = eq(vabs(rho), 1);
-    mask cancelled = both(unless(solid, flat), lt(p.factor, LEAST_RECTANGLE_SHARE * whole.factor));
-    if (any(cancelled)) {
-        mask along_h = gt(past_h, past_k);
-        scaled integral = integrate(cancelled, side_where(along_h, h, k), side_where(along_h, k, h),
-                                    rho, whole.decay);
-        p = scaled_where(cancelled, integral, p);
+    r->total = r->mass = where(inside, LIFT, 0);
+    EACH_OF_FOUR {
+        dd decay = half_square(dd_of(r->x[i]));
+        lifted fall = lifted_exp(shifted ? less_shift(decay, r->shift) : decay);
+        vec tail = where(holds_foot(r, i), times_lifted(r->mills[i], fall), 0);
+        r->total += times_sign(tail, i % 2 ? -r->x[i] : r->x[i]);
+        r->mass += tail;
     }
-    if (any(flat))
-        p = scaled_where(flat, on_line(h, k, rho), p);
-
-    mask valid = both(both(le(h.low, h.high), le(k.low, k.high)), le(vabs(rho), 1));
-    return scaled_where(both(valid, solid), p, scaled_of(where(valid, 0, NOT_A_NUMBER)));
 }
 
-INLINE vec bvn_rectangle(vec h_low, vec h_high, vec k_low, vec k_high, vec rho)
+/* The outputs are the result, or for PARTS_OF_IT the factor and the decay's two parts. */
+static void rectangle_batch(const void *task, const batch *b)
 {
-    return vmin(1, scaled_value(rectangle((side){h_low, h_high}, (side){k_low, k_high}, rho)));
+    result_form form = *(const result_form *)task;
+    size_t vectors = b->vectors;
+    rectangle_work work[BATCH_VECTORS];
+    STAGE(vectors) {
+        work[v].w = spread_of(load_vector(b->at.in[RHO], v));
+        EACH_OF_FOUR {
+            work[v].x[i] = away_from_zero(clamp(load_vector(b->at.in[i], v), FARTHEST_LIMIT));
+            work[v].mills[i] = mills(vabs(work[v].x[i]));
+        }
+    }
+    STAGE(vectors) place_corners(work + v);
+    STAGE(vectors) start_sum(work + v, form != VALUE);
+    STAGE(vectors) EACH_OF_FOUR {
+        aim_wedges(work[v].corners + i);
+        work[v].corners[i].fade = lifted_exp(work[v].corners[i].decay);
+    }
+    STAGE(vectors) EACH_OF_FOUR reflect_wedges(work[v].corners + i, true);
+    STAGE(vectors) EACH_OF_FOUR {
+        vec term = apex_term(work[v].corners + i, &work[v].mass);
+        work[v].total += i == 0 || i == 3 ? term : -term;
+    }
+    STAGE(vectors) {
+        const rectangle_work *r = work + v;
+        side h = {load_vector(b->at.in[H_LOW], v), load_vector(b->at.in[H_HIGH], v)};
+        side k = {load_vector(b->at.in[K_LOW], v), load_vector(b->at.in[K_HIGH], v)};
+        mask usual = both(both(lt(h.low, h.high), lt(k.low, k.high)), lt(vabs(r->w.rho), 1));
+        mask sound = both(both(usual, lt(r->shift, LARGEST_SHIFT)), ge(r->total, LEAST_SHARE * r->mass));
+        scaled p = {lowered(r->total), dd_of(r->shift)};
+        if (!all(sound) && !put_off(b, v, invert(sound))) {
+            scaled mended = narrow_rectangle(invert(sound), h, k, r->w.rho);
+            p = scaled_where(sound, p, form == VALUE ? scaled_of(scaled_value(mended)) : mended);
+        }
+        vec result = form == LOGARITHM ? vmin(0, scaled_log(p)) : form == VALUE ? vmin(1, p.factor) : p.factor;
+        store_vector(b->at.out[0], v, result);
+        if (form == PARTS_OF_IT) {
+            store_vector(b->at.out[1], v, p.decay.hi);
+            store_vector(b->at.out[2], v, p.decay.lo);
+        }
+    }
 }
 
-INLINE vec bvn_logrectangle(vec h_low, vec h_high, vec k_low, vec k_high, vec rho)
+INLINE void rectangles(result_form form, size_t n, const double *const *in, double *const *out)
 {
-    return vmin(0, scaled_log(rectangle((side){h_low, h_high}, (side){k_low, k_high}, rho)));
+    columns call = {5, form == PARTS_OF_IT ? 3 : 1, 0, {in[0], in[1], in[2], in[3], in[4]}, {NULL}};
+    for (int j = 0; j < call.outputs; j++)
+        call.out[j] = out[j];
+    run_stages(rectangle_batch, &form, call, n);
 }
 
+void TARGETED(fastail_rectangles)(size_t n, const double *const *in, double *const *out)
+{
+    rectangles(PARTS_OF_IT, n, in, out);
+}
+
+ARRAY_KERNEL(bvn_rectangle) { rectangles(VALUE, n, in, out); }
+ARRAY_KERNEL(bvn_logrectangle) { rectangles(LOGARITHM, n, in, out); }
+
+#define KERNELS_TAKE_ARRAYS
 #define KERNELS "rectangle.def"
 #include "export.h"

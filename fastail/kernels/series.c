@@ -1,7 +1,7 @@
 /* Partial sums of the three series, by Horner's rule on coefficients that are scaled to stay in
    range. Along a row of a grid rho does not change, and all that depends on it alone is kept. */
-#include "kernel.h"
 #include "series_wide.h"
+#include "stages.h"
 
 /* Keeps a bad argument from looping for ever. */
 #define MOST_TERMS 1e6
@@ -110,14 +110,12 @@ INLINE vec horner(expansion *e, vec terms, vec y)
 }
 
 /* `plain`, except in the lanes of `beyond`, which are summed again in wide numbers. */
-OUTLINE scaled widen(scaled plain, mask beyond, const expansion *e, kind of, vec terms, vec s)
+OUTLINE scaled sum_widely(scaled plain, mask beyond, const expansion *e, kind of, vec terms, vec s)
 {
-    mask small = lt(s, 1);
-    wide size = wide_of(where(small, s * 0x1p64, s), where(small, -64, 0));
-    wide inverse = {1.0 / size.mantissa, -size.exponent};
-    wide x = wide_product(inverse, inverse, splat(1));
+    wide inverse = wide_quotient((wide){splat(1), splat(0)}, widen(s)), x = wide_product(inverse, inverse);
     wide sum = wide_partial_sum(e->unit, x, where(both(beyond, le(terms, MOST_TERMS)), terms, 1));
-    sum = wide_product(sum, of == JOINT ? x : inverse, e->front);
+    sum = wide_product(sum, wide_times(of == JOINT ? x : inverse, e->front));
+    sum.exponent = where(eq(sum.mantissa, 0), 0, sum.exponent);
     dd decay = dd_subtract(plain.decay, dd_scale(dd_constant(LN2), sum.exponent));
     return scaled_where(beyond, (scaled){sum.mantissa, decay}, plain);
 }
@@ -135,43 +133,34 @@ INLINE vec partial_sum(expansion *e, kind of, bool logarithm, vec rho, vec terms
 
     mask beyond = either(invert(lt(vabs(result.factor), 1e250)), gt(terms, CONVERGED_TERMS));
     if (any(beyond))
-        result = widen(result, beyond, e, of, terms, s.hi);
+        result = sum_widely(result, beyond, e, of, terms, s.hi);
     vec value = logarithm ? scaled_log(result) : scaled_value(result);
     return where(eq(decay.hi, INF), logarithm ? -INF : 0, value);
 }
 
-/* The entry points of export.h, but with an expansion that outlives a vector. */
-#define TAIL_ARGUMENTS ARGUMENT(0), ARGUMENT(1), (dd){ARGUMENT(2), ARGUMENT(3)}
-#define JOINT_ARGUMENTS ARGUMENT(0), ARGUMENT(1), dd_of(ARGUMENT(2))
-#define NORMAL_ARGUMENTS splat(0), ARGUMENT(0), dd_of(ARGUMENT(1))
-
-#if LANES == 1
-#define ARGUMENT(j) in[j]
-#define EXPORT(name, of, logarithm)                                \
-    point_function TARGETED(fastail_point_##name);                 \
-    double TARGETED(fastail_point_##name)(const double *in)        \
-    {                                                              \
-        expansion e;                                               \
-        e.known = 0;                                               \
-        return partial_sum(&e, of, logarithm, of##_ARGUMENTS);     \
+/* The expansion outlives a vector. A null rho is 0, and so is a null low part of s. */
+OUTLINE void partial_sums(kind of, bool logarithm, size_t n, const double *rho, const double *terms,
+                          const double *s, const double *s_low, double *out)
+{
+#define COLUMN(x) (x ? load_some(x + i, n - i) : splat(0))
+    expansion e;
+    e.known = 0;
+    e.rho = splat(0);
+    for (size_t i = 0; i < n; i += LANES) {
+        vec count = load_some(terms + i, n - i);
+        dd limit = {load_some(s + i, n - i), COLUMN(s_low)};
+        store_some(out + i, n - i, partial_sum(&e, of, logarithm, COLUMN(rho), count, limit));
     }
-#else
-#define ARGUMENT(j) load_some(in[j] + i, n - i)
-#define EXPORT(name, of, logarithm)                                                      \
-    array_function TARGETED(fastail_array_##name);                                       \
-    void TARGETED(fastail_array_##name)(size_t n, const double *const *in, double *out)  \
-    {                                                                                    \
-        expansion e;                                                                     \
-        e.known = 0;                                                                     \
-        e.rho = splat(0);                                                                \
-        for (size_t i = 0; i < n; i += LANES)                                            \
-            store_some(out + i, n - i, partial_sum(&e, of, logarithm, of##_ARGUMENTS));  \
-    }
-#endif
+#undef COLUMN
+}
 
-EXPORT(series_tail, TAIL, false)
-EXPORT(series_log_tail, TAIL, true)
-EXPORT(series_joint, JOINT, false)
-EXPORT(series_log_joint, JOINT, true)
-EXPORT(series_normal, NORMAL, false)
-EXPORT(series_log_normal, NORMAL, true)
+ARRAY_KERNEL(series_tail) { partial_sums(TAIL, false, n, in[0], in[1], in[2], in[3], out[0]); }
+ARRAY_KERNEL(series_log_tail) { partial_sums(TAIL, true, n, in[0], in[1], in[2], in[3], out[0]); }
+ARRAY_KERNEL(series_joint) { partial_sums(JOINT, false, n, in[0], in[1], in[2], NULL, out[0]); }
+ARRAY_KERNEL(series_log_joint) { partial_sums(JOINT, true, n, in[0], in[1], in[2], NULL, out[0]); }
+ARRAY_KERNEL(series_normal) { partial_sums(NORMAL, false, n, NULL, in[0], in[1], NULL, out[0]); }
+ARRAY_KERNEL(series_log_normal) { partial_sums(NORMAL, true, n, NULL, in[0], in[1], NULL, out[0]); }
+
+#define KERNELS_TAKE_ARRAYS
+#define KERNELS "series.def"
+#include "export.h"

@@ -7,6 +7,7 @@
 #define FASTAIL_SERIES_WIDE_H
 
 #include "series.h"
+#include "wide.h"
 
 /* A series at some x. */
 typedef struct {
@@ -25,31 +26,13 @@ INLINE double reciprocal_share(int n)
     return -sum;
 }
 
-/* mantissa 2^exponent: terms overflow, or underflow before they grow again. */
-typedef struct { vec mantissa, exponent; } wide;
+/* For a factor within 2^(+-100). */
+INLINE wide wide_times(wide a, vec factor) { return (wide){a.mantissa * factor, a.exponent}; }
 
-/* For a mantissa that is normal or 0. */
-INLINE wide wide_of(vec mantissa, vec exponent)
+/* a + b c factor */
+OUTLINE wide wide_step(wide a, wide b, wide c, vec factor)
 {
-    bits pattern = to_bits(mantissa);
-    vec own = from_bits((pattern >> 52 & 0x7ff) | 0x4330000000000000) - (0x1p52 + 1023);
-    vec unit = from_bits((pattern & 0x800fffffffffffff) | 0x3ff0000000000000);
-    mask zero = eq(mantissa, 0);
-    return (wide){where(zero, 0, unit), where(zero, -1e15, exponent + own)};
-}
-
-/* a b factor */
-INLINE wide wide_product(wide a, wide b, vec factor)
-{
-    return (wide){a.mantissa * b.mantissa * factor, a.exponent + b.exponent};
-}
-
-OUTLINE wide wide_sum(wide a, wide b)
-{
-    vec top = vmax(a.exponent, b.exponent);
-    vec scale_a = from_bits(to_bits(vmax(a.exponent - top, -800) + (ROUNDER + 1023)) << 52);
-    vec scale_b = from_bits(to_bits(vmax(b.exponent - top, -800) + (ROUNDER + 1023)) << 52);
-    return wide_of(a.mantissa * scale_a + b.mantissa * scale_b, top);
+    return wide_sum(a, wide_times((wide){b.mantissa * c.mantissa, b.exponent + c.exponent}, factor));
 }
 
 /* The sum of `terms` terms at x; `unit` is the series at 1. */
@@ -61,11 +44,11 @@ OUTLINE wide wide_partial_sum(series unit, wide x, vec terms)
     for (int m = 1; any(gt(j, 0)); m++, j -= 1.0) {
         if (unit.quotient) {
             b = wide_of(b.mantissa * x.mantissa * splat(1 - 2 * m), b.exponent + x.exponent);
-            d = wide_sum(d, wide_product(b, one, splat(reciprocal_share(m))));
+            d = wide_step(d, b, one, splat(reciprocal_share(m)));
         }
-        g = wide_sum(d, wide_product(g, u, -j));
-        h = wide_sum(g, wide_product(h, v, vfma(j, -2, 1)));
-        sum = (wide){where(eq(j, 1), h.mantissa, sum.mantissa), where(eq(j, 1), h.exponent, sum.exponent)};
+        g = wide_step(d, g, u, -j);
+        h = wide_step(g, h, v, vfma(j, -2, 1));
+        sum = wide_where(eq(j, 1), h, sum);
     }
     return sum;
 }

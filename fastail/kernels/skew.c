@@ -91,19 +91,19 @@ INLINE vec skew_joint_logcdf(vec x, vec y, vec rho, vec theta)
     return vmin(0, scaled_log(joint_probability(x, y, rho, theta)));
 }
 
-#define BY_LEVEL(name, level_of)                                        \
-    INLINE vec skew_##name(vec rho, vec theta, vec x)                   \
-    {                                                                   \
-        return skew_tail_dependence_at(rho, theta, level_of(x), false); \
-    }                                                                   \
-    INLINE vec skew_log_##name(vec rho, vec theta, vec x)               \
-    {                                                                   \
-        return skew_tail_dependence_at(rho, theta, level_of(x), true);  \
+#define BY_LEVEL(name, form)                                                       \
+    INLINE vec skew_##name(vec rho, vec theta, vec x)                              \
+    {                                                                              \
+        return skew_tail_dependence_at(rho, theta, level_in_form(form, x), false); \
+    }                                                                              \
+    INLINE vec skew_log_##name(vec rho, vec theta, vec x)                          \
+    {                                                                              \
+        return skew_tail_dependence_at(rho, theta, level_in_form(form, x), true);  \
     }
 
-BY_LEVEL(tail_t, level_of_t)
-BY_LEVEL(tail_q, level_of_q)
-BY_LEVEL(tail_log_q, level_of_log_q)
+BY_LEVEL(tail_t, LEVEL_T)
+BY_LEVEL(tail_q, LEVEL_Q)
+BY_LEVEL(tail_log_q, LEVEL_LOG_Q)
 
 /* The copula's kernels are for |rho| < 1 and the inside of the square. They take each probability
    as itself, its complement, and their logarithms. */

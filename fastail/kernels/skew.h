@@ -35,14 +35,6 @@ INLINE ray narrower_ray(vec shape)
     return (ray){secant, slope / (secant + 1.0)};
 }
 
-/* P(|Z| < h) in the lanes of `wanted`, given Q(h). */
-INLINE vec central_mass(vec h, vec tail, mask wanted)
-{
-    vec mass = vfma(tail, -2, 1);
-    mask small = both(le(h, 0.5), wanted);
-    return any(small) ? where(small, h * polynomial(CENTRAL_SERIES, h * h), mass) : mass;
-}
-
 OUTLINE skew_tails skew_tails_at(vec x, dd shape)
 {
     dd argument = skew_argument(x, shape);
@@ -54,7 +46,7 @@ OUTLINE skew_tails skew_tails_at(vec x, dd shape)
 
     ray edge = narrower_ray(shape.hi);
     vec radius = vmax(h, g) * edge.secant;
-    vec wedge = wedge_numerator(wedge_place_of(radius), edge.tangent, NULL);
+    vec wedge = wedge_numerator(wedge_place_of(radius), edge.tangent);
     wedge /= wedge_denominator(radius, 2.0 * decay.hi);
     wedge = where(lt(vabs(shape.hi), 1), vfma(mills_h, mills_g, -wedge), wedge);
     /* Where the factor underflows, the decay alone gives the logarithm to the last digit. */

@@ -129,16 +129,13 @@ OUTLINE vec skew_tail_dependence_at(vec rho, vec theta, level l, bool logarithm)
 
     scaled power = {splat(1), dd_of(skew_tail_power(rho, theta) * l.depth.hi)};
     result = scaled_where(ge(l.depth.hi, SKEW_HUGE_DEPTH), power, result);
-    if (any(mirrored))
-        result = scaled_where(mirrored, scaled_of(unmirror(result, l.excess)), result);
-    vec value = logarithm ? vmin(0, scaled_log(result)) : vmin(1, scaled_value(result));
 
     mask normal = both(either(eq(theta, 0), eq(vabs(rho), 1)), is_number(theta));
     if (any(normal)) {
         correlation c = correlation_of(rho);
-        value = where(normal, tail_dependence_at(&c, &l, NULL, logarithm), value);
+        result = scaled_where(normal, upper_tail_dependence(&c, &l), result);
     }
-    return value;
+    return value_or_log(result, l.excess, logarithm);
 }
 
 #endif

@@ -1,50 +1,39 @@
-/* The tail dependence kernels, one for each way to give the level. */
-#include "tail.h"
+/* The tail dependence kernels, one for each way to give the level, and their grids. */
+#define PARTS 1 /* the stages keep enough work in flight */
+
+#include "tail_stages.h"
+
+typedef struct { level_form form; bool logarithm; } tail_task;
+
+OUTLINE void tail_batch(const void *given, const batch *b)
+{
+    const tail_task *task = given;
+    correlation c[BATCH_VECTORS];
+    level l[BATCH_VECTORS];
+    prepare(b->vectors, l, task->form, b->at.in[1], b->at.in[2], c, b->at.in[0]);
+    for_each_correlation(b->vectors, c, l, 1, task->logarithm, b->at.out[0]);
+}
+
+#define TAIL_KERNEL(name, form, arity, logarithm)                                         \
+    ARRAY_KERNEL(name)                                                                    \
+    {                                                                                     \
+        columns call = {arity, 1, 0, {in[0], in[1], arity > 2 ? in[2] : NULL}, {out[0]}}; \
+        run_stages(tail_batch, &(tail_task){form, logarithm}, call, n);                   \
+    }
+#define BY_LEVEL(name, form, arity) \
+    TAIL_KERNEL(name, form, arity, false) TAIL_KERNEL(log_##name, form, arity, true)
+
+BY_LEVEL(tail_dependence, LEVEL_T, 2)
+BY_LEVEL(tail_dependence_q, LEVEL_Q, 2)
+BY_LEVEL(tail_dependence_log_q, LEVEL_LOG_Q, 2)
+BY_LEVEL(tail_dependence_s, LEVEL_S, 2)
+BY_LEVEL(tail_dependence_q_split, LEVEL_Q, 3)
+BY_LEVEL(tail_dependence_log_q_split, LEVEL_LOG_Q, 3)
+
 #if !defined(FASTAIL_TARGET_FMA) && !defined(FASTAIL_PUBLIC_ONLY)
 #include "tail_grid.h"
 #endif
 
-OUTLINE vec at_level(vec rho, level_form form, vec x, bool logarithm)
-{
-    correlation c = correlation_of(rho);
-    level l = level_in_form(form, x);
-    return tail_dependence_at(&c, &l, NULL, logarithm);
-}
-
-/* A t below 1/2 must not pass for ordinary, as it would if 1 - t rounded to 1/2. */
-INLINE vec at_probability(vec rho, level_form form, vec x, bool logarithm)
-{
-    vec q = form == LEVEL_T ? where(lt(x, 0.5), 1, 1.0 - x) : x;
-    if (all(is_ordinary(rho, q)))
-        return ordinary_tail_dependence(rho, q, logarithm);
-    return at_level(rho, form, x, logarithm);
-}
-
-#define BY_LEVEL(name, evaluate, form)                                        \
-    INLINE vec name(vec rho, vec x) { return evaluate(rho, form, x, false); } \
-    INLINE vec log_##name(vec rho, vec x) { return evaluate(rho, form, x, true); }
-
-OUTLINE vec at_split_level(vec rho, dd x, bool is_log_q, bool logarithm)
-{
-    correlation c = correlation_of(rho);
-    level l = is_log_q ? level_of_split_log_q(x) : level_of_split_q(x);
-    return tail_dependence_at(&c, &l, NULL, logarithm);
-}
-
-#define BY_SPLIT_LEVEL(name, is_log_q, logarithm)                      \
-    INLINE vec name(vec rho, vec hi, vec lo)                           \
-    {                                                                  \
-        return at_split_level(rho, (dd){hi, lo}, is_log_q, logarithm); \
-    }
-
-BY_LEVEL(tail_dependence, at_probability, LEVEL_T)
-BY_LEVEL(tail_dependence_q, at_probability, LEVEL_Q)
-BY_LEVEL(tail_dependence_log_q, at_level, LEVEL_LOG_Q)
-BY_LEVEL(tail_dependence_s, at_level, LEVEL_S)
-BY_SPLIT_LEVEL(tail_dependence_q_split, false, false)
-BY_SPLIT_LEVEL(log_tail_dependence_q_split, false, true)
-BY_SPLIT_LEVEL(tail_dependence_log_q_split, true, false)
-BY_SPLIT_LEVEL(log_tail_dependence_log_q_split, true, true)
-
+#define KERNELS_TAKE_ARRAYS
 #define KERNELS "tail.def"
 #include "export.h"

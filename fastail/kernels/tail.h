@@ -9,189 +9,186 @@
 #include "quantile.h"
 #include "wedge.h"
 
-/* The error of s^2/2 is multiplied by a^2. Above this (rho < -0.992) it is refined, unless
+/* The error of s^2/2 is multiplied by a^2. From here down (a^2 >= 256) it is refined, unless
    lambda underflows, which it does beyond REFINABLE_DEPTH. */
-#define STEEP_SLOPE_SQUARED 256.0
+#define STEEP_CORRELATION (-255.0 / 257)
 /* Above this s^2/2, log lambda is -a^2 s^2/2 to the last digit. */
 #define HUGE_DECAY 1e100
 
 /* A level, mirrored to s >= 0. */
 typedef struct {
-    dd decay;          /* s^2/2 */
-    vec inverse_mills; /* 1 / mills(s) */
-    dd depth;          /* -log 2Q(s); infinite if s was given, and needs no refining */
-    vec excess;        /* 2q - 1 for a mirrored level, and otherwise not positive */
+    threshold s;
+    dd depth;      /* -log 2Q(s); infinite if s was given, and needs no refining */
+    vec excess;    /* 2q - 1 for a mirrored level, and otherwise not positive */
+    bool ordinary; /* no lane is huge or NaN */
 } level;
 
 typedef struct {
     vec rho;
     dd slope_squared;
     vec sine, tangent; /* sin theta and tan(theta/2), where cos 2 theta = |rho| */
+    bool ordinary;     /* no lane is steep, 1 or NaN */
 } correlation;
 
-OUTLINE vec inverse_mills_at(vec s) { return 1.0 / mills(s); }
+/* A level takes two steps, which leave it NaN for an argument outside its range. The first is one
+   of these three. */
 
-/* q = mills(s) exp(-s^2/2) gives mills(s) without s, until the exponents grow too large. */
-INLINE vec inverse_mills_between(dd depth, dd decay)
+INLINE void start_level(level *l, vec probability, bool is_q)
 {
-    dd gap = ordered_sum(depth.hi, -decay.hi);
-    return 2.0 * moderate_exp((dd){gap.hi, gap.lo + (depth.lo - decay.lo)});
+    vec complement = 1.0 - probability;
+    l->excess = vfma(is_q ? probability : -probability, 2, is_q ? -1 : 1);
+    l->depth = depth_of(vmin(probability, complement));
 }
 
-INLINE level level_at_depth(dd depth, vec excess)
+OUTLINE void start_level_at_split_q(level *l, dd q)
 {
-    dd decay = decay_at_depth(depth);
-    vec inverse_mills = inverse_mills_between(depth, decay);
-    mask far = gt(depth.hi, 1e9);
-    if (any(far))
-        inverse_mills = where(far, inverse_mills_at(threshold_of(decay)), inverse_mills);
-    return (level){decay, inverse_mills, depth, excess};
+    l->excess = vfma(q.hi, 2, -1) + 2.0 * q.lo;
+    l->depth = dd_depth_of(dd_where(gt(l->excess, 0), dd_subtract(dd_of(splat(1)), q), q));
 }
 
-/* Each of these gives a NaN level for an argument outside its range. */
-
-INLINE level level_of_t(vec t)
+OUTLINE void start_level_at_log_q(level *l, dd log_q)
 {
-    return level_at_depth(depth_of(vmin(t, 1.0 - t)), vfma(t, -2, 1));
-}
-INLINE level level_of_q(vec q)
-{
-    return level_at_depth(depth_of(vmin(q, 1.0 - q)), vfma(q, 2, -1));
-}
-
-INLINE level level_of_split_q(dd q)
-{
-    vec excess = vfma(q.hi, 2, -1) + 2.0 * q.lo;
-    dd smaller = dd_where(gt(excess, 0), dd_subtract(dd_of(splat(1)), q), q);
-    return level_at_depth(dd_depth_of(smaller), excess);
-}
-
-INLINE level level_of_split_log_q(dd log_q)
-{
-    dd depth = depth_of_log(log_q);
-    vec excess = splat(0);
-    mask mirrored = lt(depth.hi, 0);
+    l->depth = depth_of_log(log_q);
+    l->excess = splat(0);
+    mask mirrored = lt(l->depth.hi, 0);
     if (any(mirrored)) {
-        excess = where(mirrored, vmin(vexpm1(-depth.hi), 1), 0);
-        depth = dd_where(mirrored, complement_depth(depth, log_q.hi), depth);
+        l->excess = where(mirrored, vmin(vexpm1(-l->depth.hi), 1), 0);
+        l->depth = dd_where(mirrored, complement_depth(l->depth, log_q.hi), l->depth);
     }
-    return level_at_depth(depth, excess);
 }
 
-INLINE level level_of_log_q(vec log_q) { return level_of_split_log_q(dd_of(log_q)); }
-
-INLINE level level_of_s(vec s)
+INLINE void finish_level(level *l)
 {
-    vec size = vabs(s), excess = splat(0);
+    l->ordinary = find_threshold(&l->s, &l->depth) || all(lt(l->s.decay.hi, HUGE_DECAY));
+}
+
+OUTLINE void set_level_to_s(level *l, vec s)
+{
+    scaled tail = smaller_tail(dd_of(s));
     mask mirrored = lt(s, 0);
-    if (any(mirrored)) {
-        vec limit = vmin(size, 40);
-        vec inside = normal_interval(dd_of(-limit), dd_of(limit), 2.0 * limit).factor;
-        excess = where(mirrored, inside, 0);
-    }
-    return (level){half_square(dd_of(size)), inverse_mills_at(size), dd_of(splat(INF)), excess};
+    l->excess = any(mirrored) ? where(mirrored, central_mass(-s, scaled_value(tail), mirrored), 0) : splat(0);
+    l->s = (threshold){tail.decay, 1.0 / tail.factor};
+    l->depth = dd_of(splat(INF));
+    l->ordinary = all(lt(tail.decay.hi, HUGE_DECAY));
 }
 
 OUTLINE level level_in_form(level_form form, vec x)
 {
-    switch (form) {
-    case LEVEL_T: return level_of_t(x);
-    case LEVEL_Q: return level_of_q(x);
-    case LEVEL_LOG_Q: return level_of_log_q(x);
-    default: return level_of_s(x);
+    level l;
+    if (form == LEVEL_S) {
+        set_level_to_s(&l, x);
+        return l;
     }
+    if (form == LEVEL_LOG_Q)
+        start_level_at_log_q(&l, dd_of(x));
+    else
+        start_level(&l, x, form == LEVEL_Q);
+    finish_level(&l);
+    return l;
+}
+
+/* A correlation takes two steps as well. The divider does most of them, so they run beside a level's. */
+
+INLINE void start_correlation(correlation *c, vec rho)
+{
+    c->rho = rho;
+    c->slope_squared = dd_divide(ordered_sum(splat(1), -rho), ordered_sum(splat(1), rho));
+    c->sine = vsqrt(vfma(vabs(rho), -0.5, 0.5));
+    c->ordinary = all(both(gt(rho, STEEP_CORRELATION), lt(rho, 1)));
+}
+
+INLINE void finish_correlation(correlation *c)
+{
+    c->tangent = c->sine / (1.0 + vsqrt(vfma(vabs(c->rho), 0.5, 0.5)));
 }
 
 INLINE correlation correlation_of(vec rho)
 {
-    dd square = dd_divide(ordered_sum(splat(1), -rho), ordered_sum(splat(1), rho));
-    vec sine = vsqrt(vfma(vabs(rho), -0.5, 0.5));
-    /* 1 / (1 + cos theta). The polynomial is faster than the root and the division. */
-    vec ratio = polynomial(TANGENT_OVER_SINE, vabs(rho) - 0.5);
-    return (correlation){rho, square, sine, sine * ratio};
+    correlation c;
+    start_correlation(&c, rho);
+    finish_correlation(&c);
+    return c;
 }
 
-/* lambda for rho = -1 or 1, beyond HUGE_DECAY, and for bad input. */
-OUTLINE scaled tail_limit(vec rho, vec slope_squared, vec level_decay, vec inverse_mills)
+/* 2 W(s, a s) / Q(s) in the making. Each of its three steps has one root or division, which the
+   processor works on beside the rest. */
+typedef struct {
+    scaled lambda;
+    vec square, radius, mills_g;
+    wedge_site site;
+} share;
+
+/* s^2/2, refined in the lanes where a^2 magnifies its error too far. */
+OUTLINE dd steep_decay(const correlation *c, const level *l)
 {
-    vec s = INV_SQRT_2PI * inverse_mills; /* in case its square has overflowed */
-    vec decay =
-        where(lt(level_decay, INF), slope_squared * level_decay, 0.5 * s * slope_squared * s);
-    decay = where(eq(rho, -1), INF, where(eq(rho, 1), 0, decay));
-    mask valid = both(le(vabs(rho), 1), is_number(level_decay));
-    return (scaled){where(valid, 1, NOT_A_NUMBER), dd_of(decay)};
+    mask steep = both(le(c->rho, STEEP_CORRELATION), lt(l->depth.hi, REFINABLE_DEPTH));
+    return any(steep) ? dd_where(steep, refine_decay(l->s.decay, l->depth), l->s.decay) : l->s.decay;
 }
 
-/* 2 W(s, a s) / Q(s). `fixed` is null, or holds the correlation's angle. `ordinary` promises that
-   the tables cover every lane, and leaves out the tests. */
-INLINE scaled wedge_share(const correlation *c, dd level_decay, vec inverse_mills,
-                          const fixed_angle *fixed, bool ordinary)
+INLINE void start_share(share *w, const correlation *c, const level *l)
 {
-    dd decay = dd_multiply(c->slope_squared, level_decay);
-    vec square = 2.0 * (decay.hi + (level_decay.hi + decay.lo)), radius = vsqrt(square);
-    wedge_place at = wedge_place_of(radius);
-    vec scale = inverse_mills / wedge_denominator(radius, square), mills_g = radius;
+    dd level_decay = __builtin_expect(c->ordinary, 1) ? l->s.decay : steep_decay(c, l);
+    dd decay = w->lambda.decay = dd_multiply(c->slope_squared, level_decay);
+    w->square = 2.0 * (decay.hi + (level_decay.hi + decay.lo));
+    w->radius = vsqrt(w->square);
+}
+
+INLINE void continue_share(share *w, const correlation *c, const fixed_angle *fixed)
+{
+    locate_wedge(&w->site, wedge_place_of(w->radius), c->tangent, fixed);
     mask wide = gt(c->rho, 0);
-    if (ordinary)
-        mills_g = tabulated_mills(radius * c->sine);
-    else if (any(wide))
-        mills_g = mills(where(wide, radius * c->sine, 0));
-    vec narrow = wedge_numerator(at, c->tangent, fixed) * scale;
-    return (scaled){2.0 * where(wide, mills_g - narrow, narrow), decay};
+    w->mills_g = maybe(wide) ? mills(where(wide, w->radius * c->sine, 0)) : c->rho;
+}
+
+/* Mends lambda for rho = -1 or 1, beyond HUGE_DECAY, and for bad input. */
+OUTLINE void limit_share(scaled *lambda, const correlation *c, const level *l)
+{
+    vec slope_squared = c->slope_squared.hi;
+    vec s = INV_SQRT_2PI * l->s.inverse_mills; /* in case its square has overflowed */
+    vec decay = where(lt(l->s.decay.hi, INF), slope_squared * l->s.decay.hi, 0.5 * s * slope_squared * s);
+    decay = where(eq(c->rho, -1), INF, where(eq(c->rho, 1), 0, decay));
+    mask valid = both(le(vabs(c->rho), 1), is_number(l->s.decay.hi));
+    scaled limit = {where(valid, 1, NOT_A_NUMBER), dd_of(decay)};
+    *lambda = scaled_where(both(lt(vabs(c->rho), 1), lt(l->s.decay.hi, HUGE_DECAY)), *lambda, limit);
+}
+
+/* `fixed` is null, or holds the correlation's angle. */
+INLINE void finish_share(share *w, const correlation *c, const level *l, const fixed_angle *fixed)
+{
+    vec scale = l->s.inverse_mills / wedge_denominator(w->radius, w->square);
+    vec narrow = numerator_at(&w->site, c->tangent, fixed) * scale;
+    w->lambda.factor = 2.0 * where(gt(c->rho, 0), w->mills_g - narrow, narrow);
 }
 
 /* lambda at the mirrored level, s >= 0. */
-INLINE scaled upper_tail_dependence(const correlation *c, const level *l, const fixed_angle *fixed)
+OUTLINE scaled upper_tail_dependence(const correlation *c, const level *l)
 {
-    dd level_decay = l->decay;
-    mask steep =
-        both(gt(c->slope_squared.hi, STEEP_SLOPE_SQUARED), lt(l->depth.hi, REFINABLE_DEPTH));
-    if (any(steep))
-        level_decay = dd_where(steep, refine_decay(l->decay, l->depth), level_decay);
-    scaled result = wedge_share(c, level_decay, l->inverse_mills, fixed, false);
-
-    mask usual = both(lt(vabs(c->rho), 1), lt(l->decay.hi, HUGE_DECAY));
-    if (!all(usual)) {
-        scaled limit = tail_limit(c->rho, c->slope_squared.hi, l->decay.hi, l->inverse_mills);
-        result = scaled_where(usual, result, limit);
-    }
-    return result;
+    share w;
+    start_share(&w, c, l);
+    continue_share(&w, c, NULL);
+    finish_share(&w, c, l, NULL);
+    if (!(c->ordinary && l->ordinary))
+        limit_share(&w.lambda, c, l);
+    return w.lambda;
 }
 
 /* For q > 1/2, lambda = (2q - 1 + (1 - q) lambda') / q with lambda' at the mirrored level. */
-OUTLINE vec unmirror(scaled mirrored, vec excess)
+INLINE vec unmirror(vec mirrored, vec excess)
 {
-    return vfma(1.0 - excess, scaled_value(mirrored), 2.0 * excess) / (1.0 + excess);
+    return where(gt(excess, 0), vfma(1.0 - excess, mirrored, 2.0 * excess) / (1.0 + excess), mirrored);
 }
 
-INLINE vec value_or_log(scaled lambda, bool logarithm)
+/* lambda or its logarithm, from lambda' and the level's excess. */
+OUTLINE vec value_or_log(scaled lambda, vec excess, bool logarithm)
 {
-    return logarithm ? vmin(0, scaled_log(lambda)) : vmin(1, scaled_value(lambda));
-}
-
-INLINE vec tail_dependence_at(const correlation *c, const level *l, const fixed_angle *fixed,
-                              bool logarithm)
-{
-    scaled result = upper_tail_dependence(c, l, fixed);
-    mask mirrored = gt(l->excess, 0);
-    if (any(mirrored))
-        result = scaled_where(mirrored, scaled_of(unmirror(result, l->excess)), result);
-    return value_or_log(result, logarithm);
-}
-
-/* Points that take none of the rare branches above: one test stands for all of theirs. */
-INLINE mask is_ordinary(vec rho, vec q)
-{
-    return both(both(gt(rho, -0.992), lt(rho, 1)), both(gt(q, 1e-55), le(q, 0.5)));
-}
-
-/* tail_dependence_at for ordinary points: the same operations, in one straight line. */
-INLINE vec ordinary_tail_dependence(vec rho, vec q, bool logarithm)
-{
-    correlation c = correlation_of(rho);
-    dd depth = dd_negate(log_of_normal(q, splat(1))), decay = tabulated_decay(depth);
-    vec inverse_mills = inverse_mills_between(depth, decay);
-    return value_or_log(wedge_share(&c, decay, inverse_mills, NULL, true), logarithm);
+    mask mirrored = gt(excess, 0);
+    if (!logarithm || any(mirrored)) {
+        vec value = unmirror(scaled_value(lambda), excess);
+        if (!logarithm)
+            return vmin(1, value);
+        lambda = scaled_where(mirrored, scaled_of(value), lambda);
+    }
+    return vmin(0, scaled_log(lambda));
 }
 
 #endif

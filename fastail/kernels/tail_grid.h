@@ -3,38 +3,72 @@
 #ifndef FASTAIL_TAIL_GRID_H
 #define FASTAIL_TAIL_GRID_H
 
-#include "tail.h"
+#include "tail_stages.h"
 
-/* Inner points whose share of the work stays in the first cache. */
-#define TILE 512
+/* Inner points whose share of the work is kept at a time. */
+#define TILE 1024
+
+OUTLINE void make_correlations(correlation *c, size_t n, const double *rho)
+{
+    for (size_t i = 0; i < n; i += LANES)
+        c[i / LANES] = correlation_of(load_some(rho + i, n - i));
+}
+
+OUTLINE void make_levels(level *l, size_t n, level_form form, const double *x)
+{
+    size_t whole = n / LANES;
+    for (size_t v = 0; v < whole; v += BATCH_VECTORS)
+        prepare(at_most(whole - v, BATCH_VECTORS), l + v, form, x + v * LANES, NULL, NULL, NULL);
+    if (n % LANES) {
+        double padded[LANES];
+        prepare(1, l + whole, form, padded_copy(padded, x + whole * LANES, n % LANES), NULL, NULL, NULL);
+    }
+}
+
+__attribute__((nonnull)) OUTLINE void for_each_level(size_t vectors, const correlation *c, const level *l,
+                                                     const fixed_angle *fixed, bool logarithm, double *out)
+{
+    combine(vectors, c, 0, l, 1, fixed, logarithm, out);
+}
+
+/* A row has one correlation, whose angle is `fixed`, or else one level. */
+OUTLINE void fill_row(const grid *g, size_t row, size_t start, size_t n, const correlation *c,
+                      const level *l, const fixed_angle *fixed)
+{
+    double *out = g->out + (ptrdiff_t)row * g->row_stride + start, spare[BATCH];
+    for (size_t i = 0; i < n; i += BATCH) {
+        size_t size = at_most(n - i, BATCH);
+        double *target = size % LANES ? spare : out + i;
+        if (fixed)
+            for_each_level(vectors_for(size), c, l + i / LANES, fixed, g->logarithm, target);
+        else
+            for_each_correlation(vectors_for(size), c + i / LANES, l, 0, g->logarithm, target);
+        if (target == spare)
+            memcpy(out + i, spare, size * sizeof(double));
+    }
+}
 
 OUTLINE void along_levels(const grid *g, size_t start, size_t n)
 {
     level levels[TILE / LANES];
-    for (size_t i = 0; i < n; i += LANES)
-        levels[i / LANES] = level_in_form(g->form, load_some(g->inner + start + i, n - i));
+    make_levels(levels, n, g->form, g->inner + start);
     for (size_t row = 0; row < g->rows; row++) {
-        correlation c = correlation_of(splat(g->outer[row]));
+        correlation c;
+        make_correlations(&c, 1, g->outer + row);
         fixed_angle fixed;
         fix_angle(&fixed, c.tangent);
-        double *out = g->out + (ptrdiff_t)row * g->row_stride + start;
-        for (size_t i = 0; i < n; i += LANES)
-            store_some(out + i, n - i,
-                       tail_dependence_at(&c, &levels[i / LANES], &fixed, g->logarithm));
+        fill_row(g, row, start, n, &c, levels, &fixed);
     }
 }
 
 OUTLINE void along_correlations(const grid *g, size_t start, size_t n)
 {
     correlation correlations[TILE / LANES];
-    for (size_t i = 0; i < n; i += LANES)
-        correlations[i / LANES] = correlation_of(load_some(g->inner + start + i, n - i));
+    make_correlations(correlations, n, g->inner + start);
     for (size_t row = 0; row < g->rows; row++) {
-        level l = level_in_form(g->form, splat(g->outer[row]));
-        double *out = g->out + (ptrdiff_t)row * g->row_stride + start;
-        for (size_t i = 0; i < n; i += LANES)
-            store_some(out + i, n - i,
-                       tail_dependence_at(&correlations[i / LANES], &l, NULL, g->logarithm));
+        level l;
+        make_levels(&l, 1, g->form, g->outer + row);
+        fill_row(g, row, start, n, correlations, &l, NULL);
     }
 }
 
@@ -43,7 +77,7 @@ grid_function TARGETED(fastail_tail_grid);
 void TARGETED(fastail_tail_grid)(const grid *g)
 {
     for (size_t start = 0; start < g->columns; start += TILE) {
-        size_t n = g->columns - start < TILE ? g->columns - start : TILE;
+        size_t n = at_most(g->columns - start, TILE);
         (g->levels_are_inner ? along_levels : along_correlations)(g, start, n);
     }
 }

@@ -1,9 +1,9 @@
 /* The vector layer, over which every kernel is written once.
 
    A `vec` holds LANES doubles in PARTS registers, so that straight-line code keeps several
-   independent chains in flight. It takes + - * / with other vecs and with constants; a double
-   known only at run time goes through splat() first. Every operation is exactly rounded and
-   contraction is off, so all targets give the same bits.
+   independent chains in flight; a kernel that runs in stages needs only one. It takes + - * / with
+   other vecs and with constants; a double known only at run time goes through splat() first. Every
+   operation is exactly rounded and contraction is off, so all targets give the same bits.
 
    `if (any(m))` may only skip work: the lanes outside m must come out the same either way. */
 #ifndef FASTAIL_VECTOR_H
@@ -24,10 +24,21 @@
 #define INF ((double)INFINITY)
 #define NOT_A_NUMBER ((double)NAN)
 
-/* A look-up table holds a number for each of 16 cells in each row. Its rows are written in pairs,
-   with TWO_ROWS, so that a target may store them in an order of its own. */
+/* A look-up table holds a number for each of 16 cells in each row. Its entries are written with
+   FOUR_ROWS, so that a target may store them in an order of its own. */
 #define CELLS 16
 typedef double table_row[CELLS];
+#define FOUR_ROWS(n, cell, a, b, c, d)                                                    \
+    TABLE_ENTRY(n, cell) = a, TABLE_ENTRY(n + 1, cell) = b, TABLE_ENTRY(n + 2, cell) = c, \
+    TABLE_ENTRY(n + 3, cell) = d
+
+/* A patch is a polynomial in u and v. Its row j holds the coefficients of u^0 v^j to u^7 v^j. There
+   are `low` such rows, whose last four are 0 from row `high` on. Then come `top` rows for u^8 to
+   u^11, filled up with 0. */
+typedef struct { int low, high, top; } patch_shape;
+
+/* Four coefficients that belong to one lane. */
+typedef double quad __attribute__((vector_size(32), aligned(16), may_alias));
 
 #if defined(FASTAIL_TARGET_AVX512)
 #define TARGETED(name) name##_avx512
@@ -40,16 +51,14 @@ typedef double table_row[CELLS];
 #include "vector/neon.h"
 #elif defined(FASTAIL_TARGET_FMA) /* one lane with x86's FMA, for single points */
 #define TARGETED(name) name##_fma
-#include "vector/scalar.h"
+#include "vector/fma.h"
 #else
 #define TARGETED(name) name##_scalar
 #include "vector/scalar.h"
 #endif
 
-#ifndef TWO_ROWS
-#define TWO_ROWS(a0, a1, a2, a3, a4, a5, a6, a7, a8, a9, aa, ab, ac, ad, ae, af, ...) \
-    {a0, a1, a2, a3, a4, a5, a6, a7, a8, a9, aa, ab, ac, ad, ae, af}, {__VA_ARGS__}
-#define TABLE_ENTRY(table, n, cell) (table)[n][cell]
+#ifndef TABLE_ENTRY
+#include "vector/quads.h"
 #endif
 
 #define LANES (PARTS * PART_LANES)
@@ -78,6 +87,18 @@ INLINE vec vec_itself(vec x) { return x; }
 INLINE bits to_bits(vec x) { return (parts){x}.pattern; }
 INLINE vec from_bits(bits x) { return (parts){.pattern = x}.whole; }
 
+/* A constant pattern in every lane. GCC would build it anew at each use, from a general register,
+   unless it seems that other code may change it. */
+#if LANES == 1
+#define BITS(constant) ((uint64_t)(constant))
+#else
+#define BITS(constant)                                                                            \
+    __extension__({                                                                               \
+        static union { uint64_t pattern; double value; } kept __attribute__((used)) = {constant}; \
+        to_bits(splat(kept.value));                                                               \
+    })
+#endif
+
 INLINE vec vec_fma(vec a, vec b, vec c) { RETURN_VEC(part_fma(PART(a), PART(b), PART(c))); }
 INLINE vec vec_min(vec a, vec b) { RETURN_VEC(part_min(PART(a), PART(b))); }
 INLINE vec vec_max(vec a, vec b) { RETURN_VEC(part_max(PART(a), PART(b))); }
@@ -101,7 +122,14 @@ INLINE vec vsqrt(vec a) { RETURN_VEC(part_sqrt(PART(a))); }
 #if LANES == 1
 INLINE vec vabs(vec a) { return __builtin_fabs(a); }
 #else
-INLINE vec vabs(vec a) { return from_bits(to_bits(a) & (UINT64_MAX >> 1)); }
+INLINE vec vabs(vec a) { return from_bits(to_bits(a) & BITS(UINT64_MAX >> 1)); }
+#endif
+
+/* x, negated where the sign bit of y is set. */
+#ifdef FASTAIL_TARGET_FMA
+INLINE vec times_sign(vec x, vec y) { return part_differ(x, part_both(y, -0.0)); }
+#else
+INLINE vec times_sign(vec x, vec y) { return from_bits(to_bits(x) ^ (to_bits(y) & BITS(1ULL << 63))); }
 #endif
 
 INLINE mask both(mask a, mask b) { RETURN_MASK(part_both(a.of[i], b.of[i])); }
@@ -113,11 +141,32 @@ INLINE mask is_number(vec a) { return eq(a, a); }
 INLINE bool any(mask m)
 {
     part_mask merged = m.of[0];
-    EACH_PART merged = part_either(merged, m.of[i]);
+    UNROLLED for (int i = 1; i < PARTS; i++)
+        merged = part_either(merged, m.of[i]);
     return part_any(merged);
 }
 
-INLINE bool all(mask m) { return !any(invert(m)); }
+INLINE bool all(mask m)
+{
+    part_mask merged = m.of[0];
+    UNROLLED for (int i = 1; i < PARTS; i++)
+        merged = part_both(merged, m.of[i]);
+    return part_lanes(merged) == (1u << PART_LANES) - 1;
+}
+
+/* `any` for a branch that the compiler should lay aside. */
+#define rarely(m) __builtin_expect(any(m), 0)
+
+/* `any` for a short, common branch, which one lane would mispredict too often to gain from. */
+INLINE bool maybe(mask m) { return LANES == 1 || any(m); }
+
+/* Bit i is set if lane i is in m. */
+INLINE unsigned lanes_of(mask m)
+{
+    unsigned lanes = 0;
+    EACH_PART lanes |= part_lanes(m.of[i]) << (i * PART_LANES);
+    return lanes;
+}
 
 /* x limited to [-limit, limit]; NaN stays NaN. */
 INLINE vec clamp(vec x, double limit) { return vmin(limit, vmax(-limit, x)); }
@@ -149,20 +198,43 @@ INLINE void store(double *target, vec x)
     EACH_PART memcpy(target + i * PART_LANES, &r.of[i], sizeof(part));
 }
 
+/* `store` for lanes that are then read one by one. Loads fetch them more cheaply than the shuffles
+   that a compiler would choose, but not from the upper half of a recent store of 64 bytes. */
+INLINE void store_for_lanes(void *target, vec x)
+{
+#if LANES == 1
+    memcpy(target, &x, sizeof x);
+#else
+    EACH_PART part_store_for_lanes((char *)target + i * sizeof(part), PART(x));
+    __asm__("" : "+m"(*(char (*)[sizeof x])target));
+#endif
+}
+
+/* A kernel is too long for the processor to look ahead to its next loads, so they are announced. */
+INLINE const double *with_prefetch(const double *source)
+{
+    for (size_t byte = 0; LANES > 1 && byte < sizeof(vec); byte += 64)
+        __builtin_prefetch((const void *)((uintptr_t)source + 1024 + byte));
+    return source;
+}
+
+OUTLINE const double *padded_copy(double padded[LANES], const double *source, size_t n)
+{
+    for (size_t i = 0; i < LANES; i++)
+        padded[i] = source[i < n ? i : n - 1];
+    return padded;
+}
+
 /* The first n <= LANES values. Spare lanes repeat the last, so they take no branch of their own. */
 INLINE vec load_some(const double *source, size_t n)
 {
-    if (n >= LANES)
-        return load(source);
     double padded[LANES];
-    for (size_t i = 0; i < LANES; i++)
-        padded[i] = source[i < n ? i : n - 1];
-    return load(padded);
+    return load(LANES == 1 || __builtin_expect(n >= LANES, 1) ? source : padded_copy(padded, source, n));
 }
 
 INLINE void store_some(double *target, size_t n, vec x)
 {
-    if (n >= LANES) {
+    if (LANES == 1 || __builtin_expect(n >= LANES, 1)) {
         store(target, x);
         return;
     }

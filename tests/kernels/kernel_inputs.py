@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import zlib
 
 import numpy as np
@@ -9,7 +10,10 @@ import numpy as np
 from fastail import _core
 
 HOSTILE = [0, 1, -1, 0.5, 5e-324, 1e-300, 1e300, -1e300, np.inf, -np.inf, np.nan]
-NORMAL = [name for name in _core.ARGUMENTS if not name.startswith(("series", "copula", "latent"))]
+# The series and the private kernels of copulas take one count or request for a whole call.
+NORMAL = [
+    name for name in _core.ARGUMENTS if name in _core.PUBLIC or not re.search("series|copula", name)
+]
 
 
 def inputs(name, size=500):
@@ -19,7 +23,7 @@ def inputs(name, size=500):
     for argument in _core.ARGUMENTS[name]:
         unit, sign = rng.random(size), rng.choice([-1.0, 1.0], size)
         small = np.ldexp(unit, -rng.integers(0, 55, size))
-        if argument == "rho":
+        if argument.startswith("rho"):
             choices = [sign * unit, sign * (1 - small)]
         elif argument in ("t", "q", "p", "u", "v", "value"):
             choices = [unit, small, 1 - small, 0.5 + sign * small / 2]
@@ -49,6 +53,10 @@ def hashes():
     for levels_are_inner, axes in enumerate([(t, rho), (rho, t)]):
         grid = results[f"grid {levels_are_inner}"] = np.empty((100, 100))
         _core.tail_grid(0, False, levels_are_inner, *axes, grid)
+    h, k, _ = inputs("bvn_cdf", 100)
+    for log in (False, True):
+        grid = results[f"orthant grid {log}"] = np.empty((100, 100))
+        _core.orthant_grid(True, log, -0.98, h, k, grid)
     return {name: hashlib.sha256(bits(x)).hexdigest() for name, x in results.items()}
 
 

@@ -5,7 +5,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import log_error, relative_error
+from helpers import approx, log_error, relative_error
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import log_ndtr, ndtr
@@ -18,7 +18,15 @@ LIMITS = np.unique([*SIZES, *np.negative(SIZES)])
 CORRELATIONS = [-1, -1 + 2**-53, -0.5, 0, 0.5, 1 - 2**-53, 1]
 H, K, RHO = np.array(list(itertools.product(LIMITS, LIMITS, CORRELATIONS))).T
 ORTHANTS = [name for name in ufuncs.__all__ if _core.ARGUMENTS[name] == ("h", "k", "rho")]
-ORDINARY = {"log_q": -1.0, "log_p": -1.0, "h_high": 1.0, "k_high": 1.0, "p": 0.4, "value": 0.75}
+ORDINARY = {
+    "log_q": -1.0,
+    "log_p": -1.0,
+    "h_high": 1.0,
+    "k_high": 1.0,
+    "p": 0.4,
+    "value": 0.75,
+    "theta": 2.0,
+}
 OUTSIDE = {
     "rho": [-1 - 2**-52, 1 + 2**-52, INF, -INF],
     **{name: [-5e-324, 1 + 2**-52, INF, -INF] for name in ("t", "q", "p", "value")},
@@ -36,7 +44,7 @@ def test_bad_input_gives_nan(name):
     good = [ORDINARY.get(argument, 0.25) for argument in names]
     assert np.isfinite(ufunc(*good))
     for i, argument in enumerate(names):
-        bad = [np.nan, *OUTSIDE.get(argument, [])] * 3
+        bad = [np.nan, *OUTSIDE.get(argument.rstrip("123"), [])] * 3
         assert np.isnan(ufunc(*good[:i], bad, *good[i + 1 :])).all(), argument
 
 
@@ -68,9 +76,9 @@ def test_independence_and_the_bounds_have_closed_forms():
 def test_limits_of_the_density_and_gradient():
     assert ufuncs.bvn_pdf(2, [2, 2, 1], [1, -1, 1]).tolist() == [INF, 0, 0]
     assert ufuncs.bvn_logcdf_drho(-INF, 0, 0) == INF
-    assert ufuncs.bvn_logcdf_dh(1e-300, 0, -1) == pytest.approx(1e300, rel=1e-15)
-    assert ufuncs.bvn_logcdf_dh(-1e200, 0, 0.5) == pytest.approx(1e200, rel=1e-15)
-    assert ufuncs.bvn_logcdf_dk(-1e200, 0, 0) == pytest.approx(np.sqrt(2 / np.pi), rel=1e-15)
+    assert ufuncs.bvn_logcdf_dh(1e-300, 0, -1) == approx(1e300, rel=1e-15)
+    assert ufuncs.bvn_logcdf_dh(-1e200, 0, 0.5) == approx(1e200, rel=1e-15)
+    assert ufuncs.bvn_logcdf_dk(-1e200, 0, 0) == approx(np.sqrt(2 / np.pi), rel=1e-15)
 
 
 def test_limits_of_tail_dependence():
@@ -78,9 +86,7 @@ def test_limits_of_tail_dependence():
     assert ufuncs.tail_dependence_q([-1, 0.999, 1], 0).tolist() == [0, 0, 1]
     assert ufuncs.tail_dependence(-1, [0.25, 0.5, 0.75]).tolist() == [2 / 3, 0, 0]
     assert ufuncs.log_tail_dependence_log_q(0, -1.7e308) == -1.7e308
-    assert ufuncs.log_tail_dependence_s(1 - 2**-53, 1e160) == pytest.approx(
-        -(2.0**-55) * 1e160 * 1e160
-    )
+    assert ufuncs.log_tail_dependence_s(1 - 2**-53, 1e160) == approx(-(2.0**-55) * 1e160 * 1e160)
 
 
 def test_rectangles_under_independence_are_products():

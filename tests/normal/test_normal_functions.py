@@ -7,7 +7,7 @@ from math import inf
 import mpmath
 import numpy as np
 import pytest
-from helpers import log_error, read_cases, relative_error
+from helpers import approx, log_error, read_cases, relative_error
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.special import ndtr, ndtri
@@ -119,6 +119,51 @@ def test_unattainable_targets_give_the_range(dps):
     np.testing.assert_array_equal(result.astype(float), [np.nan, 0, np.nan])
 
 
+@pytest.mark.parametrize("total", [100, 632, 10**6])
+def test_a_table_with_an_empty_cell_has_a_perfect_correlation(total):
+    """The margins' quantiles are rounded, so the bound is met only up to that rounding."""
+    first, second = np.random.default_rng(0).integers(1, total, (2, 2000))
+    first[:2], second[:2] = (total // 5, 1), (total - total // 5, total - 1)
+    h, k = ndtri(first / total), ndtri(second / total)
+    for count, end in (np.maximum(first + second - total, 0), -1), (np.minimum(first, second), 1):
+        rho = bvn_correlation(count / total, h, k)
+        assert (rho == end).mean() > 0.97
+        assert np.abs(bvn_cdf(h, k, rho) - count / total).max() < 1e-14
+    assert bvn_correlation(0, h[:2], k[:2]).tolist() == [-1, -1]
+
+
+def test_a_far_margin_as_the_target_is_the_upper_bound():
+    p = np.geomspace(1e-300, 0.4, 500)
+    assert relative_error(bvn_cdf(ndtri(p), 1, bvn_correlation(p, ndtri(p), 1)), p).max() < 1e-12
+
+
+def test_the_least_tail_dependence_up_to_rounding_gives_minus_one():
+    levels = [Fraction(1, 2) - Fraction(n, 10**digits) for digits in range(1, 12) for n in (1, 3)]
+    t, least = np.array([(x, (1 - 2 * x) / (1 - x)) for x in levels], float).T
+    for level in {"t": t}, {"q": 1 - t}, {"log_q": np.log1p(-t)}, {"s": ndtri(t)}:
+        rho = implied_correlation(least, **level)
+        assert (rho[:4] == -1).all()
+        assert ((rho < -1 + 3e-16) | (np.abs(tail_dependence(rho, **level) - least) < 1e-15)).all()
+
+
+def test_a_target_beyond_rounding_is_still_refused():
+    h, k = ndtri([0.2, 0.9])
+    assert np.isnan(bvn_correlation([0.1 - 1e-13, 0.2 + 1e-13], h, k, errors="nan")).all()
+    assert np.isnan(implied_correlation(2 / 3 - 1e-13, 0.25, errors="nan"))
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("function", [bvn_cdf, bvn_sf])
+def test_decimal_limits_keep_their_digits(function, log):
+    for h, k, rho in [
+        ("-25.1", "-24.3", 0.5),
+        ("25.1", "-25.1000001", -1 + 2**-40),
+        ("0.1", "-0.0999", -1),
+    ]:
+        pair = [function(h, k, rho, log=log, dps=dps) for dps in (None, 17)]
+        assert (log_error if log else relative_error)(*pair) < 2e-15
+
+
 def test_an_unattainable_target_leaves_out_alone():
     out = np.full(5000, 0.3)
     out[-1] = 0.9
@@ -144,8 +189,8 @@ def test_rectangle_narrower_than_a_double():
 @given(limits, limits, correlations)
 def test_symmetry_and_frechet_bounds(h, k, rho):
     value = bvn_cdf(h, k, rho)
-    assert value == pytest.approx(bvn_cdf(k, h, rho), rel=1e-14, abs=1e-300)
-    assert value + bvn_cdf(h, -k, -rho) == pytest.approx(ndtr(h), rel=5e-14, abs=0)
+    assert value == bvn_cdf(k, h, rho)
+    assert value + bvn_cdf(h, -k, -rho) == approx(ndtr(h), rel=5e-14, abs=0)
     assert max(0, ndtr(h) + ndtr(k) - 1 - 1e-15) <= value <= ndtr(min(h, k)) * (1 + 5e-14)
 
 

@@ -4,12 +4,13 @@ from pathlib import Path
 
 from mpmath import mp
 
-from .normal import elementary, narrow, normal, quantile, wedge
+from .normal import elementary, narrow, normal, quantile
 from .precise import precise
 from .series import series
 from .skew import skew
 from .student import student
 from .tvn import tvn
+from .wedge import wedge
 
 FOLDER = Path(__file__).parents[2] / "fastail" / "kernels" / "tables"
 

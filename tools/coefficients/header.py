@@ -38,13 +38,16 @@ class Header:
 
     def table(self, name: str, cells: Sequence[Sequence[mpf]]) -> None:
         """A look-up table, from the entries of each of its 16 cells."""
-        rows = transpose(cells)
-        rows += [[0.0] * 16] * (len(rows) % 2)
-        pairs = [rows[n] + rows[n + 1] for n in range(0, len(rows), 2)]
-        body = ",\n".join(_wrap(pair, "    TWO_ROWS(", " " * 8) + ")" for pair in pairs)
-        self.text += f"static const _Alignas(64) table_row {name}[] = {{\n{body}}};\n"
+        rows = -(-len(cells[0]) // 4) * 4
+        lines = [
+            f"    FOUR_ROWS({n}, {i}, {', '.join(map(_literal, [*cell, 0, 0, 0][n : n + 4]))})"
+            for n in range(0, rows, 4)
+            for i, cell in enumerate(cells)
+        ]
+        body = ",\n".join(lines)
+        self.text += f"static const _Alignas(64) table_row {name}[{rows}] = {{\n{body}}};\n"
 
-    def array(self, name: str, values: Sequence[Any]) -> None:
+    def array(self, name: str, values: Sequence[Any], qualifiers: str = "static const") -> None:
         if isinstance(values[0], list):
             declaration = f"double {name}[{len(values)}][{len(values[0])}]"
             body = ",\n".join(_wrap(row, "    {", "     ") + "}" for row in values)
@@ -53,4 +56,4 @@ class Header:
                 f"{'int' if isinstance(values[0], int) else 'double'} {name}[{len(values)}]"
             )
             body = _wrap(values, "    ", "    ")
-        self.text += f"static const {declaration} = {{\n{body}}};\n"
+        self.text += f"{qualifiers} {declaration} = {{\n{body}}};\n"

@@ -1,12 +1,14 @@
 """The tables of the elementary and the normal functions."""
 
+import math
 import struct
-from functools import partial
 
 from mpmath import mp, mpf
 
-from .fitting import Function, chebyshev, fit, gauss_rule, monomials, nodes, octave_cells, split
-from .header import Header, transpose
+from .fitting import Function, fit, gauss_rule, octave_cells, split
+from .header import Header
+
+_BEND_TERMS = 16
 
 
 def mills(x: mpf) -> mpf:
@@ -79,6 +81,9 @@ def normal() -> Header:
     series, error = fit(lambda y: mills(y**-0.5) * y**-0.5, 0, 1 / 899, 6)
     header.note("x Q(x) exp(x^2/2) in powers of 1/x^2, beyond the table.", error)
     header.array("MILLS_FAR", series)
+    header.note("Taylor's series of P(|Z| < h)/h in h^2, enough for h <= 1/2.")
+    terms = [(-0.5) ** n / mp.factorial(n) / (2 * n + 1) for n in range(11)]
+    header.array("CENTRAL_SERIES", [mp.sqrt(2 / mp.pi) * term for term in terms])
     header.note("1/3!, 1/5!, ...")
     header.array("ODD_FACTORIAL_RECIPROCALS", [1 / mp.factorial(2 * n + 1) for n in range(1, 12)])
     return header
@@ -95,95 +100,53 @@ def _decay(depth: mpf) -> mpf:
             return s * s / 2
 
 
-def quantile() -> Header:
-    terms = 17
-    rows, worst = [], mpf(0)
-    for low, high in octave_cells(0.5, 2):
+def _inverse_mills(depth: mpf) -> mpf:
+    return 2 * mp.exp(depth - _decay(depth))
+
+
+def _lucky_centre(middle: mpf) -> mpf:
+    """A double near `middle` at which 1 / mills(s) is almost a double too."""
+    step = mpf(math.ulp(float(middle)))
+    value = _inverse_mills(middle)
+    change = _inverse_mills(middle + step) - value
+    return middle + step * min(range(64), key=lambda n: abs(split(value + n * change)[1]))
+
+
+def _quantile_table(header: Header, name: str, first: float) -> None:
+    """Fit s²/2 on the 16 half octaves of depth + 1/4 from `first` on."""
+    rows, worst, terms = [], mpf(0), _BEND_TERMS + 1
+    for low, high in octave_cells(first, 2):
+        low, high = low + first - 0.25, high + first - 0.25
         if low == 0:
             centre = mpf(0)
             row, error = fit(lambda x: _decay(x) / x**2, low, high, terms - 2)
             row, error = [mpf(0), mpf(0), *row], error * high**2
         else:
-            centre = (low + high) / 2
+            centre = _lucky_centre((low + high) / 2)
             row, error = fit(lambda x, c=centre: _decay(c + x), low - centre, high - centre, terms)
         slope, slope_low = split(row[1])
-        rows.append([centre, slope, *split(row[0]), slope_low, *row[2:]])
+        rows.append([centre, slope, *split(row[0]), slope_low, *row[2:], _inverse_mills(centre)])
         worst = max(worst, error)
-
-    header = Header()
     header.note(
-        "s^2/2 = VALUE + x (SLOPE + BEND(x)) at the depth CENTRE + x, on the half octaves of "
-        "depth + 1/2.",
+        "s^2/2 = HEIGHT + x (SLOPE + BEND(x)) at the depth CENTRE + x, on the half octaves of "
+        f"depth + 1/4 from {first}. The last entry is 1 / mills(s) at the centre.",
         worst,
     )
-    header.define("QUANTILE_END", 127.49)
-    header.table("QUANTILE", rows)
+    header.table(name, rows)
+
+
+def quantile() -> Header:
+    header = Header()
+    header.define("BEND_TERMS", _BEND_TERMS)
+    _quantile_table(header, "QUANTILE", 0.25)
+    _quantile_table(header, "DEEP_QUANTILE", 64.0)
+    series, error = fit(lambda r: mp.hyp1f1(1, 2, r), -0.115, 0.115, 9)
+    header.note("(exp(r) - 1) / r, as far as log(1 / mills(s)) strays within a cell.", error)
+    header.array("CELL_EXP_SERIES", series)
     header.note("erf(s / sqrt 2) / s in powers of s^2/2, in two parts, for s <= 2.5.")
     scale = mp.sqrt(2 / mp.pi)
     series = [scale * (-1) ** n / (mp.factorial(n) * (2 * n + 1)) for n in range(33)]
     header.array("ERF_SERIES", [split(term) for term in series])
-    return header
-
-
-def _wedge_in_angle(radius: mpf, reach: mpf, count: int) -> list[mpf]:
-    """The Chebyshev series in x² of K (R² + 1.5 R + 1) / x, where x = tan(θ/2)."""
-    slope, _ = fit(lambda y: 2 * radial(radius * (1 - y) / (1 + y)) / (1 + y), 0, reach, count)
-    integral = [c / (2 * n + 1) for n, c in enumerate(slope)]
-    weight = radius * radius + 1.5 * radius + 1
-    values = [mp.fdot(integral, [y**n for n in range(count)]) for y in nodes(mpf(0), reach, count)]
-    return chebyshev([weight * value for value in values])
-
-
-def wedge() -> Header:
-    shift, scale, negligible = 4.0, 63.68, 1.1e-16
-    reach = mp.tan(mp.pi / 8) ** 2
-    half = mpf(0.5)
-    in_angle = partial(_wedge_in_angle, reach=reach, count=16)
-    # series[cell][degree in the offset][degree in x²]
-    series = []
-    for cell in range(16):
-        radii = [scale / (cell + half + x) - shift for x in nodes(-half, half, 12)]
-        by_angle = transpose([in_angle(radius) for radius in radii])
-        series.append(transpose([chebyshev(row) for row in by_angle]))
-
-    kept = {
-        (n, j)
-        for one in series
-        for n, row in enumerate(one)
-        for j, c in enumerate(row)
-        if abs(c / one[0][0]) > negligible
-    }
-    powers = 1 + max(n for n, _ in kept)
-    # Look-ups come in pairs, so an even count costs nothing.
-    terms = [2 + max(j for n, j in kept if n >= power) // 2 * 2 for power in range(powers)]
-
-    cells, worst = [], mpf(0)
-    for one in series:
-        sizes = terms + [0] * (len(one) - powers)
-        dropped = [c for row, size in zip(one, sizes, strict=True) for c in row[size:]]
-        worst = max(worst, mp.fsum(dropped, absolute=True) / one[0][0])
-        rows = [
-            monomials(one[n][: terms[n]], 0, reach) + [mpf(0)] * (terms[0] - terms[n])
-            for n in range(powers)
-        ]
-        rows = transpose([monomials(column, -half, half) for column in transpose(rows)])
-        cells.append([c for row, size in zip(rows, terms, strict=True) for c in row[:size]])
-
-    header = Header()
-    header.note(
-        "K (R^2 + 1.5 R + 1) / x for x <= tan(pi/8) and any R. The cell and the offset are the "
-        "nearest integer to SCALE / (R + SHIFT) - 1/2 and the remainder. The coefficient of "
-        "offset^n is a polynomial in x^2 of TERMS[n] terms, from row START[n] on.",
-        worst,
-    )
-    header.define("WEDGE_SHIFT", shift)
-    header.define("WEDGE_SCALE", scale)
-    header.array("WEDGE_TERMS", terms)
-    header.array("WEDGE_START", [sum(terms[:n]) for n in range(powers)])
-    header.table("WEDGE", cells)
-    ratio, error = fit(lambda y: 1 / (1 + mp.sqrt(0.75 + y / 2)), -half, half, 20)
-    header.note("tan(theta/2) / sin theta in powers of cos 2 theta - 1/2, to theta = pi/4.", error)
-    header.array("TANGENT_OVER_SINE", ratio)
     return header
 
 

@@ -11,9 +11,6 @@ def skew() -> Header:
     header.note("1/pi and 1/sqrt(2 pi) in double-double.")
     header.array("INV_PI", split(1 / mp.pi))
     header.array("NORMAL_PEAK", split(1 / mp.sqrt(2 * mp.pi)))
-    header.note("Taylor's series of P(|Z| < h)/h in h^2, enough for h <= 1/2.")
-    terms = [(-0.5) ** n / mp.factorial(n) / (2 * n + 1) for n in range(11)]
-    header.array("CENTRAL_SERIES", [mp.sqrt(2 / mp.pi) * term for term in terms])
     header.note("Nodes and weights of the Gauss-Legendre rule on [0, 1].")
     header.array("SLAB_RULE", gauss_rule(28))
     return header

@@ -12,12 +12,12 @@
 #ifdef FASTAIL_PUBLIC_ONLY /* the C library, which leaves out the topics that only Python uses */
 #define PRIVATE(...)
 #define SEVERAL(...)
-#define GRID(target) NULL
+#define GRIDS(target) NULL
 #else
 #define PRIVATE(name, arity, arguments, summary) ROW(name, arity, arguments, summary, 0)
 #define SEVERAL ROW_OF_SEVERAL
-#define GRID(target) fastail_tail_grid_##target
-grid_function GRID(avx512), GRID(avx2), GRID(neon), GRID(scalar);
+#define GRIDS(target) fastail_tail_grid_##target, fastail_orthant_grid_##target
+grid_function GRIDS(avx512), GRIDS(avx2), GRIDS(neon), GRIDS(scalar);
 #endif
 
 #define ON_EVERY_TARGET(name) name##_avx512, name##_avx2, name##_neon, name##_fma, name##_scalar
@@ -95,21 +95,21 @@ typedef struct {
     const char *name;
     bool (*is_supported)(void);
     const kernel *kernels;
-    grid_function *tail_grid;
+    grid_function *grids[2]; /* in the order of grid_kind */
 } instruction_set;
 
 static const instruction_set BEST_FIRST[] = {
 #ifdef FASTAIL_HAS_AVX512
-    {"avx512", has_avx512, AVX512, GRID(avx512)},
+    {"avx512", has_avx512, AVX512, {GRIDS(avx512)}},
 #endif
 #ifdef FASTAIL_HAS_AVX2
-    {"avx2", has_avx2, AVX2, GRID(avx2)},
+    {"avx2", has_avx2, AVX2, {GRIDS(avx2)}},
 #endif
 #ifdef FASTAIL_HAS_NEON
-    {"neon", always, NEON, GRID(neon)},
+    {"neon", always, NEON, {GRIDS(neon)}},
 #endif
 #ifdef FASTAIL_HAS_SCALAR
-    {"scalar", always, SCALAR, GRID(scalar)},
+    {"scalar", always, SCALAR, {GRIDS(scalar)}},
 #endif
 };
 
@@ -152,6 +152,6 @@ static inline const instruction_set *chosen(void)
 }
 
 const kernel *fastail_kernels(void) { return chosen()->kernels; }
-void fastail_fill_grid(const grid *g) { chosen()->tail_grid(g); }
+void fastail_fill_grid(grid_kind kind, const grid *g) { chosen()->grids[kind](g); }
 const char *fastail_chosen_isa(void) { return chosen()->name; }
 const char *fastail_available_isa(int i) { return available(i) ? available(i)->name : NULL; }

@@ -15,21 +15,23 @@ static const double EXP_SERIES[11] = {
 
 /* 1/c, and log c in two parts, for each cell of the mantissa. */
 #define LOG_FIRST_MANTISSA 0x3fe6800000000000
-static const _Alignas(64) table_row LOG_CELLS[] = {
-    TWO_ROWS(0x1.642c8590b2164p+0, 0x1.5555555555555p+0, 0x1.47ae147ae147bp+0, 0x1.3b13b13b13b14p+0,
-        0x1.2f684bda12f68p+0, 0x1.2492492492492p+0, 0x1.1a7b9611a7b96p+0, 0x1.1111111111111p+0,
-        0x1.0842108421084p+0, 0x1.0000000000000p+0, 0x1.e1e1e1e1e1e1ep-1, 0x1.c71c71c71c71cp-1,
-        0x1.af286bca1af28p-1, 0x1.999999999999ap-1, 0x1.8618618618618p-1, 0x1.745d1745d1746p-1,
-        -0x1.522ae0738c000p-2, -0x1.269621134c000p-2, -0x1.f991c6cb38000p-3, -0x1.a93ed3c8b0000p-3,
-        -0x1.5bf406b540000p-3, -0x1.1178e82280000p-3, -0x1.9335e5d590000p-4, -0x1.08598b59e0000p-4,
-        -0x1.0415d89e80000p-5, 0x0.0p+0, 0x1.f0a30c0120000p-5, 0x1.e27076e2b0000p-4,
-        0x1.5ff3070a78000p-3, 0x1.c8ff7c79a8000p-3, 0x1.1675cababc000p-2, 0x1.4618bc21c4000p-2),
-    TWO_ROWS(0x1.c28b1efd36715p-42, -0x1.b91783beb7677p-42, -0x1.9bd1ecca0cdf3p-42,
-        0x1.30d486a0ac42dp-42, -0x1.ed7fdc149767ep-42, 0x1.b8621cc74be04p-43, -0x1.261eb8757a8fbp-42,
-        -0x1.d02c451fecdfbp-43, 0x1.777f1fd187145p-42, 0x0.0p+0, -0x1.3aaf3d066d1d2p-42,
-        -0x1.a2c2c2af0003cp-45, 0x1.3d5c873e20a07p-43, 0x1.a1fac25d81ef3p-43, -0x1.9f0fc63382a8fp-42,
-        0x1.ec1fd0b7b37b3p-42, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0,
-        0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0, 0x0.0p+0)};
+static const _Alignas(64) table_row LOG_CELLS[4] = {
+    FOUR_ROWS(0, 0, 0x1.642c8590b2164p+0, -0x1.522ae0738c000p-2, 0x1.c28b1efd36715p-42, 0),
+    FOUR_ROWS(0, 1, 0x1.5555555555555p+0, -0x1.269621134c000p-2, -0x1.b91783beb7677p-42, 0),
+    FOUR_ROWS(0, 2, 0x1.47ae147ae147bp+0, -0x1.f991c6cb38000p-3, -0x1.9bd1ecca0cdf3p-42, 0),
+    FOUR_ROWS(0, 3, 0x1.3b13b13b13b14p+0, -0x1.a93ed3c8b0000p-3, 0x1.30d486a0ac42dp-42, 0),
+    FOUR_ROWS(0, 4, 0x1.2f684bda12f68p+0, -0x1.5bf406b540000p-3, -0x1.ed7fdc149767ep-42, 0),
+    FOUR_ROWS(0, 5, 0x1.2492492492492p+0, -0x1.1178e82280000p-3, 0x1.b8621cc74be04p-43, 0),
+    FOUR_ROWS(0, 6, 0x1.1a7b9611a7b96p+0, -0x1.9335e5d590000p-4, -0x1.261eb8757a8fbp-42, 0),
+    FOUR_ROWS(0, 7, 0x1.1111111111111p+0, -0x1.08598b59e0000p-4, -0x1.d02c451fecdfbp-43, 0),
+    FOUR_ROWS(0, 8, 0x1.0842108421084p+0, -0x1.0415d89e80000p-5, 0x1.777f1fd187145p-42, 0),
+    FOUR_ROWS(0, 9, 0x1.0000000000000p+0, 0x0.0p+0, 0x0.0p+0, 0),
+    FOUR_ROWS(0, 10, 0x1.e1e1e1e1e1e1ep-1, 0x1.f0a30c0120000p-5, -0x1.3aaf3d066d1d2p-42, 0),
+    FOUR_ROWS(0, 11, 0x1.c71c71c71c71cp-1, 0x1.e27076e2b0000p-4, -0x1.a2c2c2af0003cp-45, 0),
+    FOUR_ROWS(0, 12, 0x1.af286bca1af28p-1, 0x1.5ff3070a78000p-3, 0x1.3d5c873e20a07p-43, 0),
+    FOUR_ROWS(0, 13, 0x1.999999999999ap-1, 0x1.c8ff7c79a8000p-3, 0x1.a1fac25d81ef3p-43, 0),
+    FOUR_ROWS(0, 14, 0x1.8618618618618p-1, 0x1.1675cababc000p-2, -0x1.9f0fc63382a8fp-42, 0),
+    FOUR_ROWS(0, 15, 0x1.745d1745d1746p-1, 0x1.4618bc21c4000p-2, 0x1.ec1fd0b7b37b3p-42, 0)};
 
 /* (log(1 + r) - r + r^2/2) / (-r^3/2) for |r| <= 1/32. Error 1.9e-17. */
 static const double LOG_SERIES[9] = {

@@ -6,12 +6,6 @@ static const double INV_PI[2] = {
 static const double NORMAL_PEAK[2] = {
     0x1.9884533d43651p-2, -0x1.cbc0d30ebfd15p-56};
 
-/* Taylor's series of P(|Z| < h)/h in h^2, enough for h <= 1/2. */
-static const double CENTRAL_SERIES[11] = {
-    0x1.9884533d43651p-1, -0x1.1058377e2cee0p-3, 0x1.46d04297691dap-6, -0x1.37403f6ba1100p-9,
-    0x1.e42b0d5216fc8p-13, -0x1.3ce8fac15e2c4p-16, 0x1.658a2177b2739p-20, -0x1.62226a4aabe03p-24,
-    0x1.3878b823c4d4ep-28, -0x1.f107e1883d947p-33, 0x1.67c1700ad73d2p-37};
-
 /* Nodes and weights of the Gauss-Legendre rule on [0, 1]. */
 static const double SLAB_RULE[28][2] = {
     {0x1.d249f9268e8c0p-10, 0x1.2afc07ab1c5c9p-8},
