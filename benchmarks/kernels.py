@@ -1,4 +1,5 @@
-"""The ufuncs and the top-level functions: time, peak memory, import time and worst error."""
+"""The ufuncs and the top-level functions: time, peak memory, import re
+import time and worst error."""
 
 import time
 
@@ -13,7 +14,9 @@ timer = time.process_time  # asv's clock here: other work on the machine disturb
 
 # Named by the stored cases and not by the package, so that every commit is asked for the same.
 CASES = read_cases("kernel_cases.csv")
-UFUNCS = list(dict.fromkeys(CASES["function"].tolist()))
+CHECKED = list(dict.fromkeys(CASES["function"].tolist()))
+# The trivariate's, Student's and the copulas' are timed in their own files.
+UFUNCS = [name for name in CHECKED if not re.search("tvn_|bvt_|_copula_", name)]
 
 
 def arguments(name, n):
@@ -94,6 +97,13 @@ class Grid:
     def setup(self, n):
         rho, self.t = tail_workload(round(n**0.5))
         self.rho = rho[:, None]
+        self.h, self.k, _ = bvn_workload(n)
+
+    def time_bvn_cdf(self, n):
+        fastail.bvn_cdf(self.h[: self.t.size, None], self.k[: self.t.size], 0.5, workers=1)
+
+    def time_bvn_cdf_at_one_rho(self, n):
+        fastail.bvn_cdf(self.h, self.k, 0.5, workers=1)
 
     def time_tail_dependence(self, n):
         fastail.tail_dependence(self.rho, self.t, workers=1)
@@ -115,7 +125,7 @@ def timeraw_import():
 
 
 class Error:
-    params = (UFUNCS,)
+    params = (CHECKED,)
     param_names = ("name",)
     unit = "relative error"
 

@@ -1,6 +1,7 @@
 """The bivariate normal cdf against SciPy, QuantLib and R, over arrays and a point at a time."""
 
 import compileall
+import math
 import os
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from scipy.special import ndtr, owens_t
 import fastail
 
 from .._common import bvn_workload
+from ._costs import relative_cost
 from ._harness import Figure, Race, comparison, size
 from ._programs import BvnPrograms
 
@@ -37,12 +39,51 @@ def against_all(target):
 
 @comparison("`bvn_cdf`, 2²⁰ points, AVX-512", isa="avx512")
 def cdf_avx512():
-    return against_all(target=9)
+    return against_all(target=12)
 
 
 @comparison("`bvn_cdf`, 2²⁰ points, AVX2", isa="avx2")
 def cdf_avx2():
-    return against_all(target=None)
+    return against_all(target=7)
+
+
+def in_cdfs(function, arguments, at_most, **options):
+    """`arguments` makes those of `function` from the usual workload, for as many points."""
+    points = bvn_workload(size(2**20, quick=2**12))
+    given = arguments(*points)
+    return relative_cost(
+        lambda: function(*given, **options, workers=1),
+        lambda: fastail.bvn_cdf(*points, workers=1),
+        at_most,
+    )
+
+
+@comparison("`bvn_cdf` at ρ = 0.5, against scattered points")
+def one_rho():
+    return in_cdfs(fastail.bvn_cdf, lambda h, k, rho: (h, k, 0.5), at_most=0.85)
+
+
+@comparison("`bvn_cdf` on an h × k grid at ρ = 0.5, against scattered points")
+def grid():
+    def axes(h, k, rho):
+        side = math.isqrt(h.size)
+        return h[:side, None], k[:side], 0.5
+
+    return in_cdfs(fastail.bvn_cdf, axes, at_most=0.7)
+
+
+@comparison("`bvn_cdf_grad(log=True)`, against `bvn_cdf`")
+def log_gradient():
+    return in_cdfs(fastail.bvn_cdf_grad, lambda *points: points, at_most=1.6, log=True)
+
+
+@comparison("`bvn_rectangle`, sides 0.7 at normal corners, against `bvn_cdf`")
+def rectangle():
+    def sides(h, k, rho):
+        h, k = np.random.default_rng(1).standard_normal((2, rho.size))
+        return h, h + 0.7, k, k + 0.7, rho
+
+    return in_cdfs(fastail.bvn_rectangle, sides, at_most=4.5)
 
 
 @comparison("`bvn_cdf`, 100 points")
@@ -63,7 +104,7 @@ def scalar_calls(target, fixed_rho=None):
 
 @comparison("`fastail_bvn_cdf` from C++, a point a call")
 def scalar_cpp():
-    return scalar_calls(target=2)
+    return scalar_calls(target=3)
 
 
 @comparison("The same at ρ = 0.5, the peer's set-up not counted")

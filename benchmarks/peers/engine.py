@@ -12,6 +12,7 @@ from scipy.special import ndtri, owens_t
 import fastail
 
 from .._common import tail_workload
+from ._costs import relative_cost
 from ._harness import Figure, Missing, Race, comparison, size
 
 
@@ -30,18 +31,47 @@ def against_scipy(rho, t, target):
 
 @comparison("`tail_dependence`, 2²⁰ points, AVX-512", isa="avx512")
 def scattered_avx512():
-    return against_scipy(*tail_workload(size(2**20, quick=2**10)), target=10)
+    return against_scipy(*tail_workload(size(2**20, quick=2**10)), target=12.5)
 
 
 @comparison("`tail_dependence`, 2²⁰ points, AVX2", isa="avx2")
 def scattered_avx2():
-    return against_scipy(*tail_workload(size(2**20, quick=2**10)), target=5)
+    return against_scipy(*tail_workload(size(2**20, quick=2**10)), target=7.5)
 
 
-@comparison("`tail_dependence`, 1000 × 1000 grid")
+def on_the_grid(target):
+    rho, t = tail_workload(size(1000, quick=70))
+    return against_scipy(rho[:, None], t, target)
+
+
+@comparison("`tail_dependence`, 1000 × 1000 grid, AVX-512", isa="avx512")
 def grid():
-    rho, t = tail_workload(size(1000, quick=30))
-    return against_scipy(rho[:, None], t, target=15)
+    return on_the_grid(target=25)
+
+
+@comparison("`tail_dependence`, 1000 × 1000 grid, AVX2", isa="avx2")
+def grid_avx2():
+    return on_the_grid(target=15)
+
+
+def against_usual_levels(form, draw, at_most):
+    rho, t = tail_workload(size(2**20, quick=2**10))
+    level = {form: draw(np.random.default_rng(1).random(rho.size))}
+    return relative_cost(
+        lambda: fastail.tail_dependence(rho, **level, workers=1),
+        lambda: fastail.tail_dependence(rho, t, workers=1),
+        at_most,
+    )
+
+
+@comparison("`tail_dependence`, q log-uniform to 1e-300, against the usual levels")
+def deep_levels():
+    return against_usual_levels("q", lambda x: 0.5 * 2e-300**x, at_most=1.4)
+
+
+@comparison("`tail_dependence`, t uniform in (0, 1), against the usual levels")
+def uniform_levels():
+    return against_usual_levels("t", lambda x: x, at_most=1.2)
 
 
 @comparison("`tail_dependence`, 2²⁰ levels at ρ = 0.5")
