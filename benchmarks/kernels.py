@@ -1,6 +1,8 @@
 """The ufuncs and the top-level functions: time, peak memory, import re
+import re
 import time and worst error."""
 
+import re
 import time
 
 import numpy as np
