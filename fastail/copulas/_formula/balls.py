@@ -18,7 +18,10 @@ from fastail.mp import working
 from .newton import guess_inverse
 from .terms import T, Term, derivative, ordered
 
-_NO, _YES, _MAYBE, _NAN = arb(0), arb(1), arb(0.5, 0.5), arb.nan()
+_NO: Any = arb(0)
+_YES: Any = arb(1)
+_MAYBE: Any = arb(0.5, 0.5)
+_NAN: Any = arb.nan()
 
 
 @contextmanager

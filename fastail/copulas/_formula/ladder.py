@@ -19,7 +19,8 @@ UNDERFLOW = power_of_two(-1090)
 """An absolute error that no double shows."""
 
 _ONE_BY_ONE = 2048  # From these bits on, so that a hopeless point raises before the rest are tried.
-_ZERO = arb(0)
+_ZERO: Any = arb(0)
+_NAN: Any = arb.nan()
 
 _UNRESOLVED = f"cannot be told from 0 with {MOST_BITS} bits, so its logarithm is given as -inf"
 _NOT_UNIFORM = (
@@ -124,7 +125,7 @@ class _Climb:
                 request.doubt(_SENSITIVE)
         if (negative := values < -floor).any():
             request.doubt(_NEGATIVE)
-        return np.where(negative, arb.nan(), np.where(values > _ZERO, middle(values), _ZERO))
+        return np.where(negative, _NAN, np.where(values > _ZERO, middle(values), _ZERO))
 
     def _give_up(self, values: Any, sharp: Any, inputs: Mapping[Term, Any]) -> None:
         """Raise, unless all that is lost is the size of a number that underflows."""
