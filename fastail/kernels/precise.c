@@ -62,8 +62,7 @@ OUTLINE void precise_orthant(dd first, dd second, dd rho, vec as_log, vec *out)
     mask reflected = lt(g_h.hi, 0), negative = lt(k.hi, 0);
     precise wedges = precise_sum(precise_where(reflected, precise_negate(of_h), of_h),
                                  precise_where(negative, precise_negate(of_k), of_k));
-    wedges = precise_product(wedges, precise_of(dd_constant(INV_SQRT_2PI_PAIR)));
-    precise part = times_density(wedges, dd_add(half_square(k), half_square(g_k)));
+    precise part = times_density(over_root_2pi(wedges), dd_add(half_square(k), half_square(g_k)));
 
     /* The mirror adds P(-k < X < h) = Q(-k) - Q(h), and the reflection Q(h). */
     precise h_tail = precise_tail(legs), k_tail = precise_tail(legs + 2);
@@ -99,7 +98,7 @@ OUTLINE void tail_at_depth(dd rho, dd log_tail, mask lower, vec as_log, vec *out
 {
     dd start = dd_of(vabs(normal_quantile_of_log(log_tail.hi, lt(splat(1), 0)).hi));
     precise ratio = precise_mills(start);
-    precise height = precise_logarithm(precise_product(ratio, precise_of(dd_constant(INV_SQRT_2PI_PAIR))));
+    precise height = precise_logarithm(over_root_2pi(ratio));
     vec step = ratio.value.hi * dd_subtract(dd_subtract(height.value, half_square(start)), log_tail).hi;
     vec blur = ratio.value.hi * (height.error - PRECISE_UNIT * log_tail.hi) + step * step / (1.0 + start.hi);
     tail_at_threshold(rho, exact_sum(start.hi, step), blur, lower, as_log, out);

@@ -84,7 +84,8 @@ OUTLINE precise precise_logarithm(precise a)
 OUTLINE precise precise_log1p(precise a)
 {
     precise plain = rescaled(a, splat(0));
-    precise full = blurred((precise){full_log1p(plain.value), splat(0), 2.0 * plain.error}, splat(PRECISE_UNIT));
+    precise full = precise_of(full_log1p(plain.value));
+    full.error += 2.0 * plain.error;
     return precise_where(lt(vabs(plain.value.hi), 0x1p-110), a, full);
 }
 

@@ -29,13 +29,15 @@ OUTLINE dd laguerre_sum(dd square, const dd *pole)
     return sum;
 }
 
-/* The sum of the first b_n, by Horner's rule; of the a_n if the sine is 0. */
+/* The sum of the first b_n, or of the a_n if the sine is 0, by Horner's rule. `followers` is what a
+   unit of a_n adds to all later b. */
 OUTLINE dd series_sum(dd square, dd sine_square, int terms)
 {
     dd sum = dd_of(splat(1)), followers = sum;
     for (int n = terms; n >= 1; n--) {
         dd share = dd_divide_with(dd_of(splat(1)), dd_of(splat(2 * n + 1)), splat(1.0 / (2 * n + 1)));
-        followers = dd_plus(1, dd_multiply(dd_multiply(sine_square, dd_scale(share, splat(2 * n))), followers));
+        dd ratio = dd_multiply(sine_square, dd_scale(share, splat(2 * n)));
+        followers = dd_plus(1, dd_multiply(ratio, followers));
         sum = dd_add(followers, dd_multiply(dd_multiply(square, share), sum));
     }
     return sum;
@@ -79,7 +81,8 @@ OUTLINE precise precise_wedge(const leg *h, const leg *g)
     }
     if (any(near)) {
         small = dd_or_zero(near, small);
-        dd tangent = dd_divide(small, large), sine_cosine = dd_divide(tangent, dd_plus(1, dd_square(tangent)));
+        dd tangent = dd_divide(small, large);
+        dd sine_cosine = dd_divide(tangent, dd_plus(1, dd_square(tangent)));
         dd sum = series_sum(dd_square(small), dd_multiply(sine_cosine, tangent), WEDGE_TERMS);
         precise strip = precise_product(precise_where(wide_angle, h->mills, g->mills), central_series(small));
         precise difference = precise_sum(precise_of(dd_multiply(sine_cosine, sum)), precise_negate(strip));
@@ -89,10 +92,15 @@ OUTLINE precise precise_wedge(const leg *h, const leg *g)
     return precise_where(wide_angle, rest, wedge);
 }
 
+INLINE precise over_root_2pi(precise a)
+{
+    return precise_product(a, precise_of(dd_constant(INV_SQRT_2PI_PAIR)));
+}
+
 /* a phi(x), where the decay is x^2/2. */
 OUTLINE precise times_density(precise a, dd decay)
 {
-    return precise_product(precise_product(a, precise_of(dd_constant(INV_SQRT_2PI_PAIR))), precise_decayed(decay));
+    return precise_product(over_root_2pi(a), precise_decayed(decay));
 }
 
 /* Q(x). */

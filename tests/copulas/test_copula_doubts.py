@@ -124,6 +124,17 @@ def test_constants_that_come_rounded_are_doubted():
         own.tail_dependence(q=1e-30)
 
 
+def test_quotients_of_literals():
+    def joe_cdf(u, v):
+        x, y = (1 - u) ** 1.000000001, (1 - v) ** 1.000000001
+        return 1 - (x + y - x * y) ** (1 / 1.000000001)
+
+    true = -2 * math.expm1(-math.log(2) * (1.000000001 - 1) / 1.000000001)
+    assert Given(joe_cdf).tail_dependence(q=1e-40) == approx(true)
+    own = Given(lambda u, v: (u**-3 + v**-3 - 1) ** (-1 / 3))
+    assert close(own.cdf(0.3, 0.6, dps=40), lambda: Clayton(3).cdf(0.3, 0.6, dps=50), 40)
+
+
 def test_a_rounded_exponent_keeps_the_corners():
     own = Given(lambda u, v: (u**-2.5 + v**-2.5 - 1) ** -0.4)
     assert own.tail_dependence(q=1e-100) == approx(3.5e-100)

@@ -6,7 +6,7 @@ on their error (`doubles`), and those that the bound does not vouch for in ball 
 rising precision (`ladder`). A formula that cannot be traced is differenced (`fallback`).
 """
 
-from .generated import FromGenerator
+from .generator_hooks import FromGenerator
 from .hooks import FromFormula
 
 __all__ = ["FromFormula", "FromGenerator"]

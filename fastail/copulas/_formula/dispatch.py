@@ -58,8 +58,8 @@ def results_of(
         results = np.where(attained, bounds, bounds - np.log(2) if log else bounds / 2)
     if (left := np.flatnonzero(wanted)).size:
         members, bounds = copula._flattened(shape)._take(left), bounds[:, left]
-        points, slack = (x.map(flat).take(left) for x in (u, v)), _at(slack, left)
-        found = _flat_results(members, quantities, *points, log, slack, before)
+        u, v, slack = u.map(flat).take(left), v.map(flat).take(left), _at(slack, left)
+        found = _flat_results(members, quantities, u, v, log, slack, before)
         excess = (found - bounds) / np.maximum(-bounds, 1) if log else found / (bounds + 1e-300) - 1
         kept = (excess > DIFFERENCED) & (slack is None)
         if kept.any():
@@ -94,7 +94,7 @@ def _flat_results(
             results[:, i] = _flat_results(one, quantities, *points, log, _at(slack, i), before)
         return results
     estimates = fallback.estimate(copula.formula, copula._overridden, quantities, u, v)
-    value, error = np.moveaxis(estimates, 1, 0)
+    value, error = np.array(estimates).swapaxes(0, 1)
     if slack is not None:  # Noise about 0 would make a logarithm leap.
         value = np.fmax(value, np.where(quantities[0].is_derivative & (error < 1e-3), error / 8, 0))
     elif not np.all(_is_sure(value, error, quantities[0], log)):

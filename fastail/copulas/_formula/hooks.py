@@ -49,7 +49,7 @@ class FromFormula(Generic):
         """The cdf as a term, or None. It is traced at each call, since its numbers may change."""
         self._values()  # A subclass may have set its parameters by hand.
         cdf = trace_formula(self)
-        return cdf and Formula(cdf)
+        return Formula(cdf) if cdf else None
 
     def _formula_request(self, before: bool = False) -> Request:
         name = repr(self)

@@ -97,23 +97,24 @@ RULES: dict[str, Callable[..., Term]] = {
 """The term of each ufunc of NumPy and scipy.special that can be recorded."""
 
 
-def _is_short(x: float) -> bool:
-    """Whether a double has so few digits, decimal or binary, that it is no rounded result."""
-    return float(f"{x:.13g}") == x or (math.frexp(x)[0] * 2**44).is_integer()
-
-
 def constant(x: Any, named: bool = False) -> Term:
-    """Return the term of a plain number. Unless it is `named`, 0.333... is read as 1/3."""
+    """Return the term of a plain number: exact if it is short, and otherwise perhaps rounded.
+
+    One that is not `named` may be a quotient that Python has worked out: 0.333... is read as 1/3,
+    and 0.4, which may or may not be 1/2.5, as rounded.
+    """
     x = x.item() if isinstance(x, np.ndarray | np.generic) else x
     if isinstance(x, int | Fraction | Decimal):
         return exact(x)
     x = float(x)
     if x in _FAMOUS or not math.isfinite(x):
         return _FAMOUS.get(x) or rounded(x)
-    if _is_short(x):
+    if (math.frexp(x)[0] * 2**44).is_integer():
         return exact(x)
-    divisor = float(f"{1 / x:.12g}")
-    return exact(1 / Fraction(divisor)) if not named and 1 / divisor == x else rounded(x)
+    divisor, is_short = float(f"{1 / x:.13g}"), float(f"{x:.13g}") == x
+    if named or 1 / divisor != x:
+        return exact(x) if is_short else rounded(x)
+    return rounded(x) if is_short else exact(1 / Fraction(divisor))
 
 
 class Recording:

@@ -69,7 +69,7 @@ class FormulaModel(Model):
             ]
         else:
             plan = plan_of(self.formula, quantities)
-            balls = resolve(plan, inputs, np.array([arb(0)]), request)[:, 0]
+            balls = list(resolve(plan, inputs, np.array([arb(0)]), request)[:, 0])
         return tuple(map(_number, balls))
 
     def _cdf(self, u: Point, v: Point) -> mpf:

@@ -39,7 +39,7 @@ class FromGenerator(FromFormula):
         from .generators import archimedean
 
         generator, inverse = self._traced_functions()
-        return generator and archimedean(generator, inverse)[1]
+        return archimedean(generator, inverse)[1] if generator else None
 
     def _cdf_of_generator(self, u: Any, v: Any) -> Any:
         """The cdf, also as a part of another copula's formula."""
