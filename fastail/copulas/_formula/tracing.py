@@ -7,6 +7,7 @@ closure, globals, defaults and object are symbols too, as are the results of np.
 
 from __future__ import annotations
 
+import builtins
 import functools
 import math
 from collections.abc import Callable, Iterator
@@ -81,7 +82,7 @@ def _lifted(x: Any, recording: Recording, depth: int = 0) -> Any:
     for name, value in scope.items():
         if getattr(value, "__globals__", x.__globals__) is x.__globals__:  # Not another library's.
             scope[name] = lift(value)
-    scope["__builtins__"] = x.__builtins__
+    scope["__builtins__"] = builtins
     defaults = tuple(map(lift, x.__defaults__ or ()))
     closure = tuple(CellType(lift(cell.cell_contents)) for cell in x.__closure__ or ())
     copy = FunctionType(x.__code__, scope, x.__name__, defaults, closure)
