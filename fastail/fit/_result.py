@@ -155,10 +155,11 @@ class Fit:
                 nearby.update(peak.values)
             return min(math.sqrt(2 * max(self.log_likelihood - peak.height, 0)), 1e3) - reach
 
-        step = min(abs(scale.log_odds(estimate + side * guess) - inner) * 1.05, 2)
-        outer = inner + side * step
         if name in self.boundary:
-            outer = -side * NEAR_AN_END
+            step, outer = 1.0, -side * NEAR_AN_END
+        else:
+            step = min(abs(scale.log_odds(estimate + side * guess) - inner) * 1.05, 2)
+            outer = inner + side * step
         while excess(outer) < 0:
             if side * outer > FARTHEST:
                 return end
