@@ -63,7 +63,7 @@ def _naming_labels(call: Call, labels: Labels, own: list[int]) -> Iterator[None]
     except DomainError as error:
         if error.argument in [call.function.names[i] for i in own]:
             with contextlib.suppress(IndexError):  # An array is longer than the labels.
-                error.place = labels.place(error.index)
+                error._place = labels.place(error.index)
         raise
 
 

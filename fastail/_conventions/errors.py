@@ -41,7 +41,7 @@ class DomainError(ValueError):
         self.requirement = requirement
         self.value = value
         self.index = tuple(int(i) for i in index)
-        self.place = ""  # What a container adds to the index, such as a pandas label.
+        self._place = ""  # What a container adds to the index, such as a pandas label.
         super().__init__(str(self))
 
     def __str__(self) -> str:
@@ -50,7 +50,7 @@ class DomainError(ValueError):
         message = f"{self.argument} {self.requirement}, got {show(self.value)}"
         if self.index:
             message += f" at index {self.index[0] if len(self.index) == 1 else self.index}"
-        return message + self.place
+        return message + self._place
 
 
 class PrecisionWarning(UserWarning):

@@ -49,7 +49,7 @@ class Deferred:
         try:
             return self.outputs(blocks)[output]
         except DomainError as error:
-            error.place = f" of its partition{error.place}" if error.index else ""
+            error._place = f" of its partition{error._place}" if error.index else ""
             raise
 
     def stacked(self, *blocks: Any, block_info: Any = None) -> Any:
@@ -59,7 +59,7 @@ class Deferred:
         except DomainError as error:
             starts = [start for start, _ in block_info[None]["array-location"][1:]]
             if error.index and any(map(math.isnan, starts)):
-                error.place = " of its block"
+                error._place = " of its block"
             elif error.index:
                 index = (0,) * (len(starts) - len(error.index)) + error.index
                 error.index = tuple(int(i + j) for i, j in zip(index, starts, strict=True))
