@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from .domains import Domain
 from .kernels import Kernel, Logarithm, as_kernel
 
-_CHUNK_NANOSECONDS = 4e6
+CHUNK_NANOSECONDS = 4e6  # Ctrl-C is answered between chunks.
 _LARGEST_CHUNK = 1 << 15
 _SMALLEST_UFUNC_CHUNK = 1024  # NumPy keeps the GIL for loops of 500 points or fewer.
 
@@ -110,7 +110,7 @@ class Definition:
         self.level, self.forms, self.split = level, forms, split
         self.twofold = None if twofold is None else as_kernel(twofold)
         smallest = _SMALLEST_UFUNC_CHUNK if self.kernel.takes_anything else 1
-        self.chunk = max(smallest, min(_LARGEST_CHUNK, int(_CHUNK_NANOSECONDS / cost)))
+        self.chunk = max(smallest, min(_LARGEST_CHUNK, int(CHUNK_NANOSECONDS / cost)))
         self.limits = tuple([domain.limits for domain in self.domains])
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ._loops import all_within, repeats, run_checked, within
 from .arrays import Numbers, as_array
 from .chunks import Box, Chunks, compact, cut, first_index
-from .definition import Call
+from .definition import CHUNK_NANOSECONDS, Call
 from .domains import Domain, Exact
 from .errors import DomainError, warn_precision
 from .inexact import fill_inexact
@@ -18,6 +18,7 @@ from .precise import fill_precise, point_at
 from .threads import run_tasks, worker_count
 
 _NANOSECONDS_PER_THREAD = 5e5  # Starting and joining a thread takes about a fifth of this.
+_BOXES_PER_THREAD = 4
 _LONG_COLUMN = 64
 _FEW_THREADS = 4  # More would lose by waiting for one of them to look for a mesh.
 _CHECK_CHUNK = 1 << 16
@@ -242,8 +243,20 @@ class _Run:
         serial = worth < 2 or self.options.dps is not None
         workers = 1 if serial else min(worker_count(self.options.workers), worth)
         by_column = self.outs[0].flags.fnc and not self.explained  # Errors come in C order.
-        chunks = Chunks(self.outs[0].shape, function.chunk, by_column)
+        chunks = Chunks(self.outs[0].shape, self._box_size(workers), by_column)
         run_tasks(lambda number: fill(chunks[number]), chunks.count, workers)
+
+    def _box_size(self, workers: int) -> int:
+        """Boxes grow where no input is copied, or read again after it has left the cache."""
+        function, out = self.function, self.outs[0]
+        arrays = [x.values for x in self.operands]
+        grid = self.kernel.keeps_first and sum(x.size for x in arrays) <= function.chunk
+        whole = all(x.shape == out.shape and x.dtype == float and x.flags.carray for x in arrays)
+        streamed = whole and self.kernel.ufunc and function.outputs == 1 and out.flags.carray
+        if self.inexact or self.aliased or self.options.dps is not None or not (grid or streamed):
+            return function.chunk
+        longest = int(CHUNK_NANOSECONDS / function.cost)
+        return max(function.chunk, min(out.size // (_BOXES_PER_THREAD * workers), longest))
 
     def _read_box(self, box: Box) -> list[np.ndarray]:
         """Return the float64 inputs of a box."""
