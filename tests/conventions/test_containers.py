@@ -201,7 +201,7 @@ def test_arrow_scalars():
 
 def test_polars_wide_integers():
     column = pl.Series([0, None, 2**100], dtype=pl.Int128)
-    assert bvn_cdf(column, 0, 0).to_list() == [0.25, None, 0.5]
+    assert bvn_cdf(column, np.inf, 0).to_list() == [0.5, None, 1]
 
 
 def test_polars_does_not_check_the_rows_that_it_drops():

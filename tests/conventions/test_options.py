@@ -175,8 +175,8 @@ def test_out_may_be_an_input_in_any_way(size):
 
 
 def test_out_may_be_larger_or_have_no_axes():
-    assert (bvn_cdf(0, 0, 0, out=np.empty((2, 3))) == 0.25).all()
-    assert bvn_cdf(0, 0, 0, out=np.empty(())) == 0.25
+    assert (bvn_cdf(0, 0, 1, out=np.empty((2, 3))) == 0.5).all()
+    assert bvn_cdf(0, 0, 1, out=np.empty(())) == 0.5
 
 
 @pytest.mark.parametrize("expanded", [False, True])
