@@ -1,5 +1,6 @@
 """``fastail batch`` and ``fastail grid``, without the interpreter's start."""
 
+import shutil
 import tempfile
 from pathlib import Path
 
@@ -48,6 +49,46 @@ class Grid(_InFolder):
     def time_grid(self, kind):
         axes = ["--rho=-0.9:0.9:501", "--q=log:1e-300:0.5:1000"]
         self.run("grid", *axes, output=f"grid.{kind}").unlink()
+
+
+class PartitionedFolder(_InFolder):
+    def setup(self):
+        super().setup()
+        for desk in range(30):
+            (folder := self.folder / "points" / f"desk={desk}").mkdir(parents=True)
+            write_points(folder / "part.parquet", 10_000)
+
+    def time_batch(self):
+        self.run("batch", self.folder / "points", output="results.parquet").unlink()
+
+
+class Direct(_InFolder):
+    """The client, the scheduler and one worker, all in this process."""
+
+    def setup(self):
+        try:
+            import distributed
+        except ImportError:
+            raise NotImplementedError("needs Dask") from None
+        super().setup()
+        self.source = write_points(self.folder / "points.parquet", 2**21)
+        self.cluster = distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=1,
+            processes=False,
+            protocol="tcp",
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        )
+
+    def teardown(self):
+        self.cluster.close()
+        super().teardown()
+
+    def time_batch(self):
+        words = ["batch", self.source, "--direct", "--scheduler", self.cluster.scheduler_address]
+        shutil.rmtree(self.run(*words, output="results.parquet"))
 
 
 class DecimalError(_InFolder):

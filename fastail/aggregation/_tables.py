@@ -11,6 +11,7 @@ from fastail._conventions import (
     PROBABILITY,
     DomainError,
     Numbers,
+    Tail,
     check_choice,
     check_tail,
     to_double,
@@ -191,7 +192,7 @@ def summarize(
     rng: Any = None,
     *,
     q: float = 0.1,
-    tail: Literal["upper", "lower"] = "upper",
+    tail: Tail = "upper",
     gaps: Gaps = "mean",
 ) -> list[GroupSummary]:
     """Measure the correlation and tail dependence of random sums, for several sizes of group.

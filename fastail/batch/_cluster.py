@@ -10,6 +10,7 @@ import functools
 import itertools
 import time
 import uuid
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -75,6 +76,8 @@ def run_on_cluster(
                 tasks = _relayed_tasks(source, job, part_rows)
             tally, parts = Tally(), 0
             for counts in _stored(_computed(client, tasks, data_set), data_set):
+                for message in sorted(counts.warnings):
+                    warnings.warn(message, fastail.PrecisionWarning, stacklevel=1)
                 tally.add(counts)
                 step(counts.rows)
                 parts += 1
@@ -91,7 +94,9 @@ def _usual_part_rows(source: Source, job: Job, direct: bool) -> int:
         return PRECISE_PART_ROWS
     if not direct:
         return PART_ROWS
-    return max(1, min(DIRECT_PART_ROWS, int(MOST_PART_BYTES / max(source.row_bytes(), 1))))
+    # Each part costs the client a few milliseconds, so a job that has plenty gets larger ones.
+    rows = DIRECT_PART_ROWS * min(max((source.rows or 0) // (32 * DIRECT_PART_ROWS), 1), 4)
+    return max(1, min(rows, int(MOST_PART_BYTES / max(source.row_bytes(), 1))))
 
 
 def _check_parts(count: int) -> None:

@@ -24,9 +24,9 @@ from fastail.batch._manifest import (
     DRAFT_ENDING,
     MANIFEST,
     finished_parts,
+    manifest_text,
     part_name,
     read_manifest,
-    write_manifest,
 )
 from fastail.batch._storage import Location
 
@@ -162,8 +162,12 @@ class DataSet(abc.ABC):
 
     def write(self, index: int, part: bytes | Location) -> None:
         """Store one part: its bytes, or a worker's attempt."""
-        attempt = self.staging.keep(part) if isinstance(part, bytes) else part
-        attempt.move(self._parts / part_name(index))
+        self._put(part_name(index), part)
+
+    def _put(self, name: str, content: bytes | Location) -> None:
+        """Give a file its name in one step, which fails once the run's lease has ended."""
+        attempt = self.staging.keep(content) if isinstance(content, bytes) else content
+        attempt.move(self._parts / name)
 
     def _end_other_runs(self) -> None:
         folders = {name.partition("/")[0] for name in self._draft.files()}
@@ -198,7 +202,7 @@ class _Renamed(DataSet):
             if any(draft.iterdir()):
                 self._check(self._draft)
             else:
-                write_manifest(self._draft, self._run, complete=False)
+                (self._draft / MANIFEST).write(manifest_text(self._run, complete=False))
             stack.callback(self._leave)
             self.staging.begin()
             self._end_other_runs()
@@ -214,7 +218,7 @@ class _Renamed(DataSet):
     def finish(self, **totals: int) -> None:
         self.staging.check()
         self.staging.end()
-        write_manifest(self._draft, self._run, complete=True, **totals)
+        (self._draft / MANIFEST).write(manifest_text(self._run, complete=True, **totals))
         self._draft.move(self.folder)
 
 
@@ -236,9 +240,8 @@ class _Barred(DataSet):
             self.folder.make_folder()
             if self.folder.files():
                 self._check(self.folder)
-            self.staging.check()
-            write_manifest(self.folder, self._run, complete=False)
-            (self.folder / _BARRIER).write(_BARRIER_TEXT)
+            self._put(MANIFEST, manifest_text(self._run, complete=False))
+            self._put(_BARRIER, _BARRIER_TEXT)
             yield
         except (OSError, ValueError):
             if not self.staging.is_live():
@@ -259,4 +262,4 @@ class _Barred(DataSet):
         self.staging.check()
         # In this order, a run that dies in between is resumed like any other.
         (self.folder / _BARRIER).remove()
-        write_manifest(self.folder, self._run, complete=True, **totals)
+        self._put(MANIFEST, manifest_text(self._run, complete=True, **totals))

@@ -29,6 +29,8 @@ class Tally:
     bad: int = 0
     first_bad: str = ""
     rounded_to_one: bool = False
+    warnings: set[str] = dataclasses.field(default_factory=set)
+    """Those of a part that another process computed."""
 
     def add(self, other: "Tally") -> None:
         self.rows += other.rows

@@ -36,9 +36,9 @@ def read_manifest(folder: Location) -> dict[str, Any] | None:
     return manifest
 
 
-def write_manifest(folder: Location, run: dict[str, Any], **state: int) -> None:
+def manifest_text(run: dict[str, Any], **state: int) -> bytes:
     manifest = {"format": _FORMAT, "version": _VERSION, **state, "run": run}
-    (folder / MANIFEST).write(json.dumps(manifest, indent=2).encode() + b"\n")
+    return json.dumps(manifest, indent=2).encode() + b"\n"
 
 
 def unfinished(folder: Location) -> ValueError:

@@ -109,7 +109,8 @@ class ParquetSource(Source):
 
     def _common_schema(self, schemas: Sequence[pa.Schema], keys: pa.Schema) -> pa.Schema:
         common, first = schemas[0], self._footers[0].file.label
-        known, lacked = {*common.names, *keys.names}, set()
+        known = {*common.names, *keys.names}
+        lacked: set[str] = set()
         for footer, schema in zip(self._footers, schemas, strict=True):
             if schema.equals(schemas[0]):
                 continue
@@ -119,7 +120,8 @@ class ParquetSource(Source):
             if extra := [name for name in fields if name not in known]:
                 known.update(extra)
                 self.notes.append(f"left out {listing(extra)} of {label}, which {first} lacks")
-            if absent := [n for n in common.names if n not in {*fields, *lacked, *keys.names}]:
+            accounted = {*fields, *lacked, *keys.names}
+            if absent := [name for name in common.names if name not in accounted]:
                 lacked.update(absent)
                 self.notes.append(f"{label} lacks {listing(absent)}, read as empty there")
             widened = [_widened(field, fields.get(field.name)) for field in common]
@@ -189,12 +191,21 @@ def _footer(place: Location) -> Footer | None:
     return None
 
 
+def _may_widen(own: pa.DataType, other: pa.DataType) -> bool:
+    """Not for another layout of text, nor where Arrow's wider type lacks values of `own`."""
+    return not (
+        all(is_text(kind) and not pa.types.is_dictionary(kind) for kind in (own, other))
+        or (pa.types.is_timestamp(other) and other.unit == "ns")
+        or (pa.types.is_decimal(own) and pa.types.is_floating(other))
+        or own == pa.uint64()
+    )
+
+
 def _widened(field: pa.Field, other: pa.Field | None) -> pa.Field:
     """A field that holds another file's values too, where a cast to this one could round them."""
     if other is None:
         return field.with_nullable(True)
-    kinds = field.type, other.type
-    if not all(is_text(kind) and not pa.types.is_dictionary(kind) for kind in kinds):
+    if _may_widen(field.type, other.type):
         try:
             pair = [pa.schema([field]), pa.schema([other])]
             return pa.unify_schemas(pair, promote_options="permissive").field(0)

@@ -59,6 +59,8 @@ class Location:
     def of(cls, text: str) -> "Location":
         """The location that a user's path or URL names."""
         session, text = secrets.token_hex(8), local_path(text)
+        if not text:
+            raise ValueError("the name of a file is empty")
         if not is_url(text):
             absolute = os.path.realpath if os.pardir in text.split(os.sep) else os.path.abspath
             return cls(text.rstrip("/") or text, absolute(text), "", session)
@@ -163,7 +165,7 @@ class Location:
             raise
 
     def write(self, data: bytes) -> None:
-        """Store a small file, which an object store does in one step."""
+        """Store a small file. Only a local one is sure to appear whole."""
         with self.creating() as file:
             file.write(data)
 

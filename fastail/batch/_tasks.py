@@ -13,6 +13,7 @@ from fastail.batch._job import Job
 from fastail.batch._manifest import BAD_ROWS_KEY
 from fastail.batch._source import Chunk, Piece, Share
 from fastail.batch._storage import Location
+from fastail.batch._worker_process import computing
 from fastail.batch._write_binary import ParquetWriter
 
 Parts = list[tuple[bytes | Location, Tally]]
@@ -31,10 +32,11 @@ def _check_version(version: str) -> None:
 def _write_part(file: IO[bytes], job: Job, chunks: Iterable[Chunk]) -> Tally:
     tally, writer = Tally(), ParquetWriter(file, job.schema)
     try:
-        for chunk in chunks:
-            rows, counts = evaluate(job, chunk, workers=1, explain=not tally.bad)
-            writer.write(rows)
-            tally.add(counts)
+        with computing(tally.warnings):
+            for chunk in chunks:
+                rows, counts = evaluate(job, chunk, workers=1, explain=not tally.bad)
+                writer.write(rows)
+                tally.add(counts)
         writer.finish({BAD_ROWS_KEY: str(tally.bad)})
     except BaseException:
         writer.abandon()
@@ -75,7 +77,8 @@ def compute_share(job: Job, share: Share, part_rows: int, staging: Staging, vers
     """Read a share, and write an attempt at each of its parts."""
     _check_version(version)
     parts: Parts = []
-    chunks, rest = share.chunks(), []
+    chunks = share.chunks()
+    rest: list[Chunk] = []
 
     def take(count: int) -> Iterator[Chunk]:
         while count:

@@ -96,10 +96,15 @@ def check_wide(table: Table, labels: Sequence[int], regions: Sequence[int], chos
     cells = {column: [texts[row] for row in rows] for column, texts in cells.items()}
     periods = [c for c in labels if _tells_time(table.names[c], cells[c])]
     named = [c for c in (*labels, *coded) if c not in periods]
-    # Where nothing reads as a time, the periods may be in any column that each name has once.
-    for tried in [] if chosen else [periods] if periods else [[column] for column in cells]:
+    if periods:
+        # A year repeats beside the names of regions also if a column of dates is finer.
+        regional = [c for c in named if _is_named(_REGION, table.names[c])]
+        trials = [(periods, named), *(([column], regional) for column in periods)]
+    else:  # Nothing reads as a time: the periods may be in any column that each name has once.
+        trials = [([column], named) for column in cells]
+    for tried, candidates in [] if chosen else trials:
         keys = list(zip(*(cells[column] for column in tried), strict=True))
-        for column in named:
+        for column in candidates:
             if _is_long(keys, cells[column], strictly=not periods):
                 values = [c for c in regions if c not in (*tried, column)]
                 raise ValueError(_describe_long(table, keys, tried, column, values))

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 
 
 def _key(text: str) -> str:
-    return unicodedata.normalize("NFC", text).strip().casefold()
+    """What labels share that differ in case, spacing or invisible characters."""
+    words = " ".join(unicodedata.normalize("NFC", text).casefold().split())
+    return "".join(filter(str.isprintable, words)).strip()
 
 
 def _coded(table: Table, columns: Sequence[int]) -> tuple[list[tuple[str, ...]], np.ndarray]:
@@ -51,11 +53,12 @@ def read_long(
     for labels, which in coded:
         total |= np.array([any(map(is_total, label)) for label in labels], bool)[which]
         blank |= np.array([not all(label) for label in labels], bool)[which]
-    for row in np.flatnonzero(blank & ~total & ~np.isnan(values)):
-        column = next(c for c in chosen if not table.text(c)[row].strip())
+    for row in np.flatnonzero(blank & ~total & ~np.isnan(values)).tolist():
+        column = next(c for c in chosen if not _key(table.text(c)[row]))
         raise ValueError(f"{table.cell(row, column)} is empty; each value needs its labels")
     if total.any():
-        report(f"Left out as totals: {total.sum():,} row(s), from {table.where(total.argmax())}")
+        first = table.where(int(total.argmax()))
+        report(f"Left out as totals: {total.sum():,} row(s), from {first}")
     kept = ~(total | blank)
     for name in skip:
         named = np.array([_key(name) in label for label in regions], bool)[region_of]

@@ -5,6 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
+from fastail._conventions import Tail
 from fastail.cli._losses import draw_options, loss_options, read_losses
 from fastail.cli._options import NUMBERS, Command, report
 
@@ -56,7 +57,7 @@ def command(
     draws: int,
     t: str | None,
     q: str | None,
-    tail: str,
+    tail: Tail,
     seed: int,
     **source: Any,
 ) -> None:

@@ -94,7 +94,7 @@ SHUFFLED = LONG.sample(frac=1, random_state=0)
         SHUFFLED.to_csv(),
         "Claims\n\n" + text(LONG.rename(columns=str.upper), sep=";", decimal=","),
         text(LONG) + "2001,Total,1,2\nTotal,,3,4\n,,,\n",
-        text(LONG).replace("Lee", " lee ", 3),
+        text(LONG).replace("Lee", " lee\u200b\xa0", 3),
         parquet(SHUFFLED.astype({"region": "category"}).set_index(["year", "region"])),
     ],
     ids=range(6),
@@ -130,6 +130,7 @@ def test_periods_may_take_two_columns_and_regions_be_skipped():
     [
         (text(LONG), "--period year --region region --value claims or --value paid"),
         (SHUFFLED.to_csv(), "--period year --region region"),
+        (text(LONG.assign(date=pd.date_range("2001", periods=48))), "--period year --region"),
         (text(LONG.drop(columns="claims")), "--region region --value paid."),
         (text(LONG.iloc[:, ::-1].set_axis(["S", "N", "Land", "Jahr"], axis=1)), "--period Jahr"),
         (text(LONG.assign(region=np.arange(48) % 4 + 12001)), "--region region"),
@@ -139,7 +140,7 @@ def test_periods_may_take_two_columns_and_regions_be_skipped():
             "'as of'",
         ),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_long_table_is_not_read_as_a_wide_one(content, advice):
     message = refuse(COMMAND, content)

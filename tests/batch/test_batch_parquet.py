@@ -127,8 +127,10 @@ def test_dictionaries_may_differ_by_row_group(wrap, index_type):
         (pa.array([1], pa.int8()), pa.array([2**40])),
         (pa.array([0.5], pa.float32()), pa.array([0.1])),
         (pa.array([1]), pa.array([0.5])),
+        (pa.array([2**63], pa.uint64()), pa.array([5])),
         (pa.array([None]), pa.array(["b"])),
         (pa.array([1], pa.timestamp("ms")), pa.array([1], pa.timestamp("us"))),
+        (pa.array([datetime.datetime.max]), pa.array([1000], pa.timestamp("ns"))),
     ],
 )
 def test_files_may_differ_in_their_types_and_no_value_changes(first, second):
