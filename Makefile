@@ -74,7 +74,7 @@ lint: $(VENV)/.extra-lint $(VENV)/.extra-test
 	"$(BIN)/mypy"
 
 wheel: $(BUILT) $(VENV)/.extra-wheel
-	rm -rf dist build/wheel build/wheel-check
+	rm -rf dist build/lib.* build/wheel build/wheel-check
 	"$(BIN)/python" -m build --no-isolation --wheel --outdir build/wheel > build/wheel.log
 	"$(BIN)/auditwheel" repair --strip --wheel-dir dist build/wheel/*.whl
 	$(PYTHON) -m venv --without-pip build/wheel-check

@@ -3,6 +3,7 @@
 import importlib as _importlib
 import typing as _typing
 
+from . import _importing  # noqa: F401 (first, since it guards the other imports)
 from ._bvn import bvn_cdf, bvn_cdf_grad, bvn_correlation, bvn_pdf, bvn_rectangle, bvn_sf
 from ._bvt import bvt_cdf, bvt_sf
 from ._conventions import DomainError, PrecisionWarning

@@ -31,7 +31,7 @@ LAYERS = [
     "_derivatives",
     "_tail_kernel _parameters _margins",
     "_grid",
-    "_conventions _numerics ufuncs",
+    "_conventions _numerics _importing ufuncs",
     "_core capi",
     "mp _files _sampling _pairs",
 ]

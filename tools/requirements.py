@@ -1,8 +1,8 @@
 """Prints requirements from pyproject.toml, one on a line, for pip. Needs only Python.
 
-    python tools/requirements.py build          what compiling needs
-    python tools/requirements.py run test       what fastail and its extra "test" need
-    python tools/requirements.py --minimum run  each held to the release series of its minimum
+python tools/requirements.py build          what compiling needs
+python tools/requirements.py run test       what fastail and its extra "test" need
+python tools/requirements.py --minimum run  each held to the release series of its minimum
 """
 
 import re

@@ -1,10 +1,11 @@
-"""Builds the sdist, a wheel from it, and the examples against that wheel, outside the checkout."""
+"""Builds a wheel, and the examples against that wheel, outside the checkout."""
 
 import os
 import shutil
 import site
 import sys
 import sysconfig
+import tarfile
 import venv
 import zipfile
 from pathlib import Path
@@ -21,7 +22,10 @@ CORRELATIONS = [-0.9, -0.5, 0.0, 0.5, 0.9]
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
     dist = tmp_path_factory.mktemp("dist")
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", dist, ROOT)
+    # In the checkout, where the objects are compiled already. setuptools would keep stale files.
+    for staging in ROOT.glob("build/lib.*"):
+        shutil.rmtree(staging)
+    run(sys.executable, "-m", "build", "--no-isolation", "--wheel", "--outdir", dist, ROOT)
     return next(dist.glob("*.whl"))
 
 
@@ -83,6 +87,15 @@ def test_wheel_holds_the_package_and_no_kernel_source(wheel):
     for source in ROOT.glob("fastail/**/*.pyx"):
         module = source.relative_to(ROOT).with_suffix("")
         assert f"{module}{sysconfig.get_config_var('EXT_SUFFIX')}" in names
+
+
+def test_sdist_holds_every_source(tmp_path):
+    run(sys.executable, "-m", "build", "--no-isolation", "--sdist", "--outdir", tmp_path, ROOT)
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as archive:
+        names = {name.partition("/")[2] for name in archive.getnames()}
+    kinds = {".py", ".pyx", ".pxd", ".pxi", ".c", ".h", ".def", ".json", ".cmake"}
+    sources = [x for x in ROOT.glob("fastail/**/*") if x.suffix in kinds]
+    assert {"setup.py", "CMakeLists.txt", *(str(x.relative_to(ROOT)) for x in sources)} <= names
 
 
 def test_c_program_from_the_docs(shell, tmp_path):
