@@ -3,29 +3,36 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from .. import _core
 from .._conventions import (
+    NO_LABELS,
     PROBABILITY,
     REAL,
     Domain,
     DomainError,
+    Errors,
     Function,
     Numbers,
     Result,
+    align,
     check_choice,
+    isolated,
+    one_of,
     to_double,
 )
-from .._parameters import checked, common_shape, plain
+from .._parameters import checked, common_shape, plain, with_labels
 from .._sampling import sample_shape
 from ..copulas import Copula, Normal
-from ..copulas._protocol import check_copula
-from . import _counts, _first_pickles, _methods, _summaries
-from ._events import Events, read_level
+from ..copulas._protocol import aligned, check_copula
+from . import _counts, _first_pickles, _methods, _shortfall, _summaries
+from ._events import Events
 from ._methods import Method, Quantity
+from ._scaled_count import ScaledEvents
+from ._shared_scale import DEGREES_OF_FREEDOM
 
 _SIZE = Domain(1, 1e12, integer=True)
 _BELOW_ONE = Domain(0, 1, "[)")
@@ -66,6 +73,8 @@ class EventSum:
     0.842871444057
     """
 
+    _labels = NO_LABELS
+
     def __init__(
         self,
         copula: Copula,
@@ -73,28 +82,40 @@ class EventSum:
         *,
         p: Numbers = None,
         r: Numbers = None,
-        errors: str = "raise",
+        errors: Errors = "raise",
     ) -> None:
-        self._set(check_copula("copula", copula), n, *read_level(p, r, errors), errors)
+        name, level = one_of(p=p, r=r)
+        named = {"copula": check_copula("copula", copula), "n": n, name: level}
+        self._labels, (copula, n, level) = aligned(named)
+        self._set(copula, n, name, level, errors)
 
+    @isolated
     def _set(
-        self, copula: Copula, n: Numbers, name: str, level: Any, errors: str, square: Any = None
-    ) -> None:
+        self, copula: Copula, n: Numbers, name: str, level: Numbers, errors: str,
+        square: Any = None, df: Any = None,
+    ) -> None:  # fmt: skip
+        """`square` is the asset correlation of `vasicek`."""
         self.copula, self.n = copula, checked("n", _SIZE, n, errors)
+        self._level_name, self._level = name, checked(name, PROBABILITY, level, errors)
+        self._square, self._df = square, df
         shapes = {"copula" if square is None else "asset_correlation": copula.shape}
-        self.shape = common_shape(**shapes, n=np.shape(self.n), **{name: np.shape(level)})
-        self._level_name, self._level = name, level
-        self._square = square
+        shapes |= {"n": np.shape(self.n), name: np.shape(self._level), "df": np.shape(df)}
+        self.shape = common_shape(**shapes)
         link = copula if square is None else Normal._of_square(square)
-        self._events = events = Events(link, name, level, self.shape)
-        self._n = events.flatten(self.n)
+        if df is None:
+            events = Events(link, name, self._level, self.shape)
+        else:
+            events = ScaledEvents(link, self._level, to_double(square), to_double(df), self.shape)
+        self._events, self._n = events, events.flatten(self.n)
         self._valid = events.valid & ~np.isnan(self._n)
         self.p, self.r = (plain(x.reshape(self.shape).copy()) for x in (events.p, events.r))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        if self._square is not None:
-            return vasicek, (self.n, self._level, self._square)
-        return partial(EventSum, **{self._level_name: self._level}), (self.copula, self.n)
+        given = self.n, self._level, self._square, self._df
+        n, level, square, df = with_labels(self._labels, given)
+        if square is not None:
+            return partial(vasicek, df=df), (n, level, square)
+        return partial(EventSum, **{self._level_name: level}), (self.copula, n)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         square = _first_pickles.level_and_square(state["_events"])[1]
@@ -103,6 +124,8 @@ class EventSum:
 
     def __repr__(self) -> str:
         n = int(self.n) if np.ndim(self.n) == 0 and self.n == self.n else self.n
+        if self._df is not None:
+            return f"vasicek({n!r}, {self._level!r}, {self._square!r}, df={self._df!r})"
         return f"EventSum({self.copula!r}, {n!r}, {self._level_name}={self._level!r})"
 
     def _evaluate(
@@ -115,7 +138,9 @@ class EventSum:
     ) -> Result:
         index = np.where(self._valid & valid, np.arange(self._n.size), np.nan)
         function = Method(quantity, self._events, self._n).function(cost * self._events.expense)
-        return function.call((*values, plain(index.reshape(self.shape))), *options)
+        return function.call(
+            (*values, self._labels.attach(plain(index.reshape(self.shape)))), *options
+        )
 
     def _uncertain(self, errors: str, purpose: str, both: bool = False) -> np.ndarray:
         """Where events can occur, and with `both` also fail to. Raises if not everywhere."""
@@ -131,7 +156,7 @@ class EventSum:
 
     def pmf(
         self, k: Numbers, *, log: bool = False, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return P(S = k). Neighbouring counts share their work, so ask for them in one call.
 
@@ -146,7 +171,7 @@ class EventSum:
 
     def cdf(
         self, k: Numbers, *, log: bool = False, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return P(S ≤ k).
 
@@ -160,7 +185,7 @@ class EventSum:
 
     def sf(
         self, k: Numbers, *, log: bool = False, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return P(S > k), to relative accuracy however small it is.
 
@@ -174,7 +199,7 @@ class EventSum:
 
     def ppf(
         self, level: Numbers, *, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return the least k with P(S ≤ k) ≥ level. As in SciPy it is a float, and −1 at 0.
 
@@ -187,7 +212,7 @@ class EventSum:
 
     def isf(
         self, q: Numbers, *, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return the least k with P(S > k) ≤ q, which is `ppf` at 1 − q without the rounding.
 
@@ -204,9 +229,44 @@ class EventSum:
         quantity = Quantity({name: PROBABILITY}, doubles, precise, logarithmic=False)
         return self._evaluate(quantity, (level,), options, cost=4 * _INTEGRAL_COST)
 
+    def mean(
+        self, *, dps: int | None = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
+    ) -> Result:  # fmt: skip
+        """Return the expected count, n p.
+
+        Examples
+        --------
+        >>> fastail.latent.vasicek(200, 0.25, 0.2).mean()
+        50.0
+        """
+        functions = _shortfall.mean, _shortfall.precise_mean
+        quantity = Quantity({}, *functions, logarithmic=False, integrated=False)
+        return self._evaluate(quantity, (), (False, dps, workers, errors, out), cost=20)
+
+    def expected_shortfall(
+        self, level: Numbers, *, dps: int | None = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
+    ) -> Result:  # fmt: skip
+        """Return the mean count in the worst 1 − level of outcomes.
+
+        It takes only part of the atom at the quantile, which makes it coherent.
+
+        Examples
+        --------
+        >>> fastail.latent.vasicek(99, 0.5, 0.5).expected_shortfall(0.9)  # S is uniform.
+        94.5
+        """
+        precise = partial(_shortfall.precise_shortfall, dps is not None)
+        quantity = Quantity(
+            {"level": PROBABILITY}, _shortfall.shortfall, precise, logarithmic=False
+        )
+        options = False, dps, workers, errors, out
+        return self._evaluate(quantity, (level,), options, cost=20 * _INTEGRAL_COST)
+
     def joint_pmf(
         self, k1: Numbers, k2: Numbers, *, log: bool = False, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return P(S₁ = k1, S₂ = k2) for two disjoint groups of n events.
 
@@ -221,7 +281,7 @@ class EventSum:
 
     def joint_sf(
         self, k1: Numbers, k2: Numbers, *, log: bool = False, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return P(S₁ > k1, S₂ > k2) for two disjoint groups of n events.
 
@@ -234,8 +294,9 @@ class EventSum:
         return self._evaluate(quantity, (k1, k2), (log, dps, workers, errors, out))
 
     def tail_dependence(
-        self, zeta: Numbers, *, strict: bool = False, method: str = "exact", log: bool = False,
-        dps: int | None = None, workers: int | None = None, errors: str = "raise", out: Any = None,
+        self, zeta: Numbers, *, strict: bool = False, method: Literal["exact", "normal"] = "exact",
+        log: bool = False, dps: int | None = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return λ_U = P(S₂ ≥ n zeta | S₁ ≥ n zeta) for two disjoint groups of n events.
 
@@ -267,13 +328,13 @@ class EventSum:
             partial(_methods.least_count, strict),
             precise=partial(_methods.precise_least_count, strict),
             interpolate=False,
-        )(zeta, self.n, workers=1, errors=errors)
+        )(zeta, self._labels.attach(self.n), workers=1, errors=errors)
         quantity = Quantity({"zeta": REAL}, _counts.log_conditional, _precise("conditional"))
         return self._evaluate(quantity, (count,), options, valid)
 
     def limit(
         self, zeta: Numbers, *, log: bool = False, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return the limit of `tail_dependence` as n grows.
 
@@ -292,7 +353,7 @@ class EventSum:
 
     def event_probability(
         self, v: Numbers, *, log: bool = False, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return p(v) = P(U > r | V = v). At v = 0 and 1 it is the limit.
 
@@ -307,7 +368,7 @@ class EventSum:
 
     def event_correlation(
         self, *, log: bool = False, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return the correlation of two events' indicators, also called default correlation.
 
@@ -320,6 +381,7 @@ class EventSum:
         valid = self._uncertain(errors, "a correlation", both=True)
         return self._evaluate(quantity, (), (log, dps, workers, errors, out), valid)
 
+    @isolated
     def sample(
         self, size: int | tuple[int, ...], rng: Any = None, *, groups: int | None = None
     ) -> np.ndarray:
@@ -366,8 +428,14 @@ def _call_method(name: str, model: Any, *arguments: Any) -> Any:
     return getattr(model, name)(*arguments)
 
 
+@isolated
 def vasicek(
-    n: Numbers, p: Numbers, asset_correlation: Numbers, *, errors: str = "raise"
+    n: Numbers,
+    p: Numbers,
+    asset_correlation: Numbers,
+    *,
+    df: Numbers = None,
+    errors: Errors = "raise",
 ) -> EventSum:
     """Return the number of defaults in the one-factor normal model of credit risk.
 
@@ -381,16 +449,29 @@ def vasicek(
         The probability that one defaults.
     asset_correlation : array_like
         The correlation between two names' assets, in [0, 1]: the square of the factor loading.
+    df : array_like, optional
+        Use the t model with this many degrees of freedom, at least 0.1: one chi-square variable
+        scales the assets of all names. That is not ``EventSum(StudentT(...))``, which gives each
+        name its own. Its results are right to 1e-9, and `dps` is not available.
     errors : {"raise", "nan"}
         What a value outside its domain does.
+
+    Returns
+    -------
+    EventSum
+        The count of defaults.
 
     Examples
     --------
     >>> fastail.latent.vasicek(100, 0.01, 0.2).sf(10)
     0.00524892833478
+    >>> fastail.latent.vasicek(100, 0.01, 0.2, df=5).ppf(0.99)
+    18.0
     """
-    square = checked("asset_correlation", PROBABILITY, asset_correlation, errors)
-    level = checked("p", PROBABILITY, p, errors)
     model = object.__new__(EventSum)
-    model._set(Normal(np.sqrt(to_double(square))), n, "p", level, errors, square)
+    named = {"n": n, "p": p, "asset_correlation": asset_correlation, "df": df}
+    model._labels, (n, p, square, df) = align(named)
+    square = checked("asset_correlation", PROBABILITY, square, errors)
+    df = None if df is None else checked("df", DEGREES_OF_FREEDOM, df, errors)
+    model._set(Normal(np.sqrt(to_double(square))), n, "p", p, errors, square, df)
     return model

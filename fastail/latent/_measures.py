@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
+from ._lattice import CLOSE
 from ._losses import Losses
 from ._methods import TIE, tail_target
 
@@ -27,6 +29,27 @@ class Measures:
 
     def var(self, level: np.ndarray) -> np.ndarray:
         return self._losses[self._position(level, *tail_target(level))]
+
+    def probability(self, upper: bool, log: bool, x: np.ndarray) -> np.ndarray:
+        """P(L > x) if `upper`, else P(L ≤ x)."""
+        count = np.searchsorted(self._losses, x * (1 + CLOSE), "right")  # of the losses up to x
+        below, above = np.append(0, np.cumsum(self._masses)), np.append(1, self._above)
+        own, other = (above[count], below[count]) if upper else (below[count], above[count])
+        if not log:
+            return np.where(own > 0.5, 1 - other, own)
+        logs = np.where(own > 0.5, _core.vector_log1p(-other), _core.vector_log(own))
+        if (lost := (own < 1e-300) & (count != (self._losses.size if upper else 0))).any():
+            masses = self._member.masses(1, True)[:: -1 if upper else 1]
+            sums = np.append(-np.inf, np.logaddexp.accumulate(masses))
+            logs[lost] = sums[masses.size - count[lost] if upper else count[lost]]
+        return logs + 0.0
+
+    def worst(self, upper: bool, tail: float) -> tuple[int, float]:
+        """The worst outcomes for a level with this tail: those past a point, and a share of it."""
+        (point,) = self._position(np.zeros(1), np.array([upper]), np.array([tail]))
+        mass = self._masses[point]
+        missing = tail - self._above[point] if upper else self._masses[: point + 1].sum() - tail
+        return int(point), missing / mass if mass else 0.0
 
     def expected_shortfall(self, level: np.ndarray) -> np.ndarray:
         # This is continuous in the level, so a tie needs no slack.
@@ -53,20 +76,26 @@ class PreciseMeasures:
     """The measures in mpmath, at one point. The masses are right to `dps` digits, or doubles."""
 
     def __init__(self, masses: Sequence[Any] | np.ndarray, unit: Fraction, dps: int | None) -> None:
-        import mpmath
+        from ..mp import mp
 
-        self._masses, self._mpf = masses, mpmath.mpf
-        self._unit = mpmath.mpf(unit.numerator) / unit.denominator
-        self._tie = TIE if dps is None else mpmath.mpf(10) ** -(dps + 2)
+        self._masses, self._mpf, self._sum = masses, mp.mpf, mp.fsum
+        self._unit = mp.mpf(unit.numerator) / unit.denominator
+        self._tie = TIE if dps is None else mp.mpf(10) ** -(dps + 2)
 
     def mass(self, point: Any) -> Any:
         """One mass; one near 1 is taken from the rest, which its logarithm needs."""
-        import mpmath
-
         mass = self._mpf(self._masses[int(point)])
         if mass <= 0.5:
             return mass
-        return 1 - mpmath.fsum(x for i, x in enumerate(self._masses) if i != point)
+        return 1 - self._sum(x for i, x in enumerate(self._masses) if i != point)
+
+    def probability(self, upper: bool, x: Any) -> Any:
+        """As for one mass, a probability near 1 is taken from the rest."""
+        sides: tuple[list[Any], list[Any]] = [], []
+        for i, mass in enumerate(self._masses):
+            sides[bool(i * self._unit > x * (1 + self._mpf(CLOSE)))].append(mass)
+        own = self._sum(sides[upper])
+        return own if own <= 0.5 else 1 - self._sum(sides[not upper])
 
     def var(self, level: Any) -> Any:
         total, position = self._mpf(0), 0

@@ -1,9 +1,11 @@
 """Panels of the latent variable's normal score, for integrals that share them."""
 
+import math
+
 import numpy as np
 
 from .. import _core
-from ._events import Events
+from ._names import Conditionals, default_of
 from ._rule import NODES, WEIGHTS
 
 REACH = 38.6  # The normal density underflows here.
@@ -17,7 +19,8 @@ def score_grid(count: int, core: float) -> np.ndarray:
     return np.round(core * np.sinh(np.linspace(-1, 1, count) * np.arcsinh(REACH / core)), 3)
 
 
-_SCAN = score_grid(33, 4)
+SCAN = score_grid(33, 4)
+_COARSE = np.array([0, 1.5, 3, 4.5, 6, 7.5, 9, 10.5, 12, 14, 17, 21, 28, REACH])
 
 
 def nodes(left: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -39,23 +42,49 @@ def sum_logs(terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return top + _core.vector_log(value), top + _core.vector_log(np.hypot(odd, even))
 
 
-def first_edges(events: Events, names: np.ndarray) -> np.ndarray:
+def even_nodes(
+    events: Conditionals, names: np.ndarray, counts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray] | None:
+    """Rows of nodes and densities, like those of panels, that make a trapezoidal rule.
+
+    Where `counts` events each have the probability Φ(a + slope x), an outcome's integrand grows
+    off the real line no faster than exp(c y²/2), with c = 1 + Σ slope². So a step of 0.75/√c has
+    a relative error below 2e-15. The result is None for other events, or if panels are cheaper.
+    """
+    slopes = events.slopes(names)
+    if slopes is None:
+        return None
+    curvature = 1 + (counts * slopes**2).sum()
+    if not curvature < 200 + 4 * counts.sum():
+        return None
+    # No outcome lies farther out than that in which each event goes the way of its slope.
+    chances = events.chance(_COARSE * [[-1], [1]], names) * np.copysign(1, slopes * [[[-1]], [[1]]])
+    logs = (_core.vector_log(default_of(chances)) * counts).sum(axis=-1) - _COARSE**2 / 2
+    fallen = logs < np.maximum.accumulate(logs, axis=1) - 36
+    low, high = np.where(fallen, _COARSE, REACH).min(axis=1)
+    rows = int((low + high) * math.sqrt(curvature) / (0.75 * NODES.size)) + 1
+    step = math.ceil((low + high) / (rows * NODES.size) * 2**30) / 2**30  # The nodes are exact.
+    x = (np.arange(rows * NODES.size) * step - round(low * 2**30) / 2**30).reshape(rows, -1)
+    return x, _core.vector_exp(LOG_NORMAL_PEAK - x * x / 2) * (step / WEIGHTS[0])
+
+
+def first_edges(events: Conditionals, names: np.ndarray) -> np.ndarray:
     """Cut the line into panels over which the events' joint law moves about equally far.
 
     A few of the names stand for all, since the panels are checked when they are integrated.
     """
     some = names[:: names.size // 8 + 1]
-    logit = np.nan_to_num(events.logit(_SCAN[None], some), posinf=1e100, neginf=-1e100)
+    logit = np.nan_to_num(events.logit(SCAN[None], some), posinf=1e100, neginf=-1e100)
     weight = names.size / max(some.size, 1)
     logs = -np.logaddexp(0, [logit, -logit])
     # The bulk ends where even the chances of all events and of none have become negligible.
-    levels = weight * logs.sum(axis=1) - _SCAN**2 / 2
-    bulk = (levels > levels.max(axis=1, keepdims=True) - 34).any(axis=0) | (np.abs(_SCAN) < 8)
+    levels = weight * logs.sum(axis=1) - SCAN**2 / 2
+    bulk = (levels > levels.max(axis=1, keepdims=True) - 34).any(axis=0) | (np.abs(SCAN) < 8)
     inside = np.flatnonzero(bulk)
     span = slice(max(inside[0] - 1, 0), inside[-1] + 2)
     hellinger = (np.diff(_core.vector_exp(logs[..., span] / 2)) ** 2).sum(axis=(0, 1))
-    length = np.cumsum([0, *np.sqrt(np.diff(_SCAN[span]) ** 2 + 4 * weight * hellinger)])
+    length = np.cumsum([0, *np.sqrt(np.diff(SCAN[span]) ** 2 + 4 * weight * hellinger)])
     marks = np.linspace(0, length[-1], int(length[-1] / _LENGTH) + 2)
     jumps = events.jumps(names)
-    edges = [np.interp(marks, length, _SCAN[span]), jumps[np.abs(jumps) < REACH], [-REACH, REACH]]
+    edges = [np.interp(marks, length, SCAN[span]), jumps[np.abs(jumps) < REACH], [-REACH, REACH]]
     return np.unique(np.concatenate(edges))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,26 +14,35 @@ from .._conventions import (
     PROBABILITY,
     REAL,
     Domain,
+    Errors,
     Function,
     Numbers,
     Result,
+    align,
+    check_count,
+    isolated,
+    one_minus,
     run_tasks,
     to_double,
+    to_exact,
     worker_count,
 )
-from .._conventions.errors import check_count
-from .._parameters import common_shape, plain
-from ..copulas import Copula
-from ..copulas._protocol import check_copula
+from .._parameters import common_shape, plain, read_only, with_labels
+from .._sampling import sample_shape
+from ..copulas import Copula, Normal
+from ..copulas._protocol import aligned, check_copula
+from ._book import Book
 from ._events import Events
 from ._first_pickles import level_and_square
-from ._lattice import fit_lattice
-from ._losses import Losses
-from ._measures import Measures, PreciseMeasures
+from ._lattice import Lattice, fit_lattice, onto_unit, work
+from ._levels import Level
+from ._names import Names, traits
+from ._shared_scale import DEGREES_OF_FREEDOM, SharedScale
 
 _AMOUNT = Domain(0, math.inf)
-_GUARD_DIGITS = 5
-_MOST_MASSES = 50_000_000
+_TOLERANCE = Domain(1e-12, 0.1)
+_MOST_NAMES = 20_000_000
+_CHEAP = 1e6  # names times points, up to which the exact route is the faster
 
 
 class Portfolio:
@@ -41,7 +50,7 @@ class Portfolio:
 
     Name i defaults when Uᵢ > 1 − pᵢ and then loses its exposure. The Uᵢ are independent given one
     latent variable V. The last axis of the parameters is that of the names; any axes before it
-    make an array of portfolios on one lattice, such as the same names at several dates.
+    make an array of portfolios, such as the same names at several dates.
 
     Parameters
     ----------
@@ -55,23 +64,31 @@ class Portfolio:
     unit : float, optional
         Round each exposure to the nearest multiple of this. By default nothing is rounded, and
         the unit is the largest of which all exposures are multiples (to 1e-14, relatively).
+    tolerance : float, optional
+        The relative error allowed, from 1e-12 to 0.1. With it the exposures need lie on no
+        lattice, and a result that cannot meet it raises `PrecisionError`. Without it, results
+        are exact.
+    df : float, optional
+        With a `Normal` copula, use the t model with this many degrees of freedom, at least 0.1:
+        one chi-square variable scales the assets of all names.
 
     Attributes
     ----------
     losses : ndarray
         The lattice: the multiples of `unit` from 0 to the total exposure.
-    unit : float
+    unit : float or None
+        None if the exposures lie on no lattice within the limits.
     exposure : ndarray
-        The exposures as they lie on the lattice.
-    copula, p
+        The exposures, after any rounding.
+    copula, p, tolerance, df
+        As given.
     shape : tuple of int
         The shape of the array of portfolios; () for one.
 
     Raises
     ------
     ValueError
-        If the lattice has more than 1,000,001 points, or names times points exceeds 2.5e8, or
-        portfolios times points exceeds 5e7.
+        Without `tolerance`, if the lattice is too large. The message says what would serve.
 
     Examples
     --------
@@ -82,37 +99,62 @@ class Portfolio:
     1.0
     """
 
+    @isolated
     def __init__(
-        self, copula: Copula, p: Numbers, exposure: Numbers, *, unit: Numbers = None
-    ) -> None:
-        self.copula = check_copula("copula", copula)
+        self, copula: Copula, p: Numbers, exposure: Numbers, *,
+        unit: Numbers = None, tolerance: float | None = None, df: Numbers = None,
+    ) -> None:  # fmt: skip
+        named = {"copula": check_copula("copula", copula), "p": p, "df": df, "exposure": exposure}
+        self._labels, (self.copula, p, df, exposure) = aligned(named, "names")
         p, exposure = PROBABILITY.check("p", p), NON_NEGATIVE.check("exposure", exposure)
         if unit is not None:
             POSITIVE.scalar("unit", unit)
             unit = POSITIVE.check("unit", unit)
-        self._arguments = copula, p, exposure, unit
-        full = common_shape(copula=copula.shape, p=np.shape(p), exposure=np.shape(exposure)) or (1,)
+        self.tolerance = None if tolerance is None else _TOLERANCE.scalar("tolerance", tolerance)
+        self.p, self.df = to_double(p), None if df is None else _checked_df(copula, df)
+        self._arguments = p, exposure, unit
+        shapes = {"p": np.shape(p), "exposure": np.shape(exposure), "df": np.shape(df)}
+        full = common_shape(copula=self.copula.shape, **shapes) or (1,)
+        if math.prod(full) > _MOST_NAMES:
+            raise ValueError(f"the limit is {_MOST_NAMES:,} names in all, got {math.prod(full):,}")
+        self.shape, events = full[:-1], Events(self.copula, "p", p, full)
         exposure = np.broadcast_to(exposure, (*np.shape(exposure)[:-1], full[-1]))
-        self._lattice = lattice = fit_lattice(exposure, unit)
-        if (count := math.prod(full[:-1])) * lattice.points > _MOST_MASSES:
-            raise ValueError(
-                f"{count:,} portfolios of {lattice.points:,} losses each are too many at once: "
-                f"the limit is {_MOST_MASSES:,} losses in all"
-            )
-        self.shape, self.p, self.unit = full[:-1], to_double(p), float(lattice.unit)
-        self.losses = lattice.amounts(np.arange(lattice.points))
-        self.exposure = np.where(exposure == exposure, lattice.amounts(lattice.steps), np.nan)
-        self.losses.flags.writeable = self.exposure.flags.writeable = False
+        self._set_books(events, exposure, unit)
 
-        events, rows = Events(copula, "p", p, full), (count, full[-1])
-        names, steps = np.arange(events.size).reshape(rows), events.flatten(lattice.steps)
-        valid = (events.valid & ~np.isnan(events.flatten(self.exposure))).reshape(rows).all(axis=1)
-        self._members = [Losses(events, own, steps[own], lattice.points) for own in names]
-        self._index = np.where(valid, np.arange(rows[0]), np.nan)
+    def _set_books(self, events: Events, exposure: np.ndarray, unit: Any) -> None:
+        rows = math.prod(self.shape), events.shape[-1]
+        kinds = [x.reshape(events.shape) for x in traits(events)]
+        self._fit = fit_lattice(exposure, unit, kinds, rows[0])
+        lattice = self._lattice() if self.tolerance is None or self.unit is not None else None
+        amounts = to_double(exposure) if unit is None else onto_unit(to_double(exposure), unit)
+        if lattice:
+            amounts = np.where(amounts == amounts, lattice.amounts(lattice.steps), np.nan)
+        self.exposure = read_only(amounts)
+        if np.isinf(np.nansum(amounts, axis=-1)).any():
+            raise ValueError("the sum of the exposures is beyond the largest double")
+        cheap = lattice and work(lattice.steps, kinds, _CHEAP) <= _CHEAP
+        tolerance = None if cheap else self.tolerance
+
+        amounts, df = (
+            events.flatten(amounts),
+            events.flatten(np.inf if self.df is None else self.df),
+        )
+        valid = (events.valid & ~np.isnan(amounts + df)).reshape(rows).all(axis=1)
+        steps = events.flatten(lattice.steps if lattice else 0)
+        shared = (
+            None if self.df is None else SharedScale(events, events.flatten(self.copula.rho), df)
+        )
+        self._books = []
+        for own in np.arange(events.size).reshape(rows):
+            names = Names(events, own, amounts[own], shared if (df[own] < np.inf).any() else None)
+            self._books.append(Book(names, lattice, steps[own], tolerance))
+        self._index = np.where(valid, np.arange(rows[0]), np.nan).reshape(self.shape)
 
     def __reduce__(self) -> tuple[Any, ...]:
         *arguments, unit = self._arguments
-        return partial(Portfolio, unit=unit), tuple(arguments)
+        p, exposure, df = with_labels(self._labels, [*arguments, self.df])
+        build = partial(Portfolio, unit=unit, tolerance=self.tolerance, df=df)
+        return build, (self.copula, p, exposure)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         members, p = state["_members"], state["p"]
@@ -122,27 +164,52 @@ class Portfolio:
 
     def __repr__(self) -> str:
         many = f", shape {self.shape}" if self.shape else ""
-        size = f"{self.exposure.shape[-1]} names, {self.losses.size} losses"
-        return f"<Portfolio of {size} in units of {self.unit:g}{many}>"
+        if self.tolerance is None:
+            how = f"{self._lattice().points} losses in units of {self.unit:g}"
+        else:
+            how = f"within {self.tolerance:g}"
+        return f"<Portfolio of {self.exposure.shape[-1]} names, {how}{many}>"
 
-    def _compute(self, workers: int | None, log: bool = False) -> np.ndarray:
-        """The masses of all portfolios, with threads over portfolios or else within each."""
-        workers, count = worker_count(workers), len(self._members)
-        masses = np.full((count, self.losses.size), np.nan)
+    def _lattice(self) -> Lattice:
+        if isinstance(self._fit, Lattice):
+            return self._fit
+        raise ValueError(self._fit.message(has_tolerance=self.tolerance is not None))
 
-        def task(i: int) -> None:
-            if self._index[i] == i:
-                masses[i] = self._members[i].masses(workers if count < workers else 1, log)
+    @property
+    def unit(self) -> float | None:
+        """The step of the lattice of losses, or None if there is none."""
+        return float(self._fit.unit) if isinstance(self._fit, Lattice) else None
 
-        run_tasks(task, count, 1 if count < workers else workers)
-        return masses
+    @cached_property
+    @isolated
+    def losses(self) -> np.ndarray:
+        """The lattice: the multiples of `unit` from 0 to the total exposure."""
+        return read_only(self._lattice().amounts(np.arange(self._lattice().points)))
 
+    def _each(self, task: Any, books: Any, workers: int | None) -> None:
+        """Call ``task(i, workers)``, with threads over the portfolios or else within each."""
+        workers, valid = worker_count(workers), [i for i in books if self._index.flat[i] == i]
+        few = len(valid) < workers
+        run_tasks(
+            lambda i: task(valid[i], workers if few else 1), len(valid), 1 if few else workers
+        )
+
+    def _check_dps(self, dps: int | None) -> None:
+        if dps is not None:
+            self._lattice()
+            if any(book.names.shared for book in self._books):
+                from ..mp import PrecisionError
+
+                raise PrecisionError("with df, a portfolio is computed in doubles only")
+
+    @isolated
     def pmf(
         self, *, log: bool = False, dps: int | None = None, workers: int | None = None
     ) -> np.ndarray:
         """Return the probability of each of `losses`, along the last axis.
 
-        Each has relative accuracy, however small it is, and none is negative.
+        Each has relative accuracy, however small it is, and none is negative. This needs a
+        lattice, also with `tolerance`.
 
         Examples
         --------
@@ -150,58 +217,116 @@ class Portfolio:
         >>> fastail.latent.Portfolio(independent, [0.01, 0.01, 0.5, 0.99], 1).pmf()
         array([4.90050e-03, 4.90149e-01, 4.95050e-01, 9.85100e-03, 4.95000e-05])
         """
-        shape = (*self.shape, self.losses.size)
+        self._check_dps(dps)
+        points = self._lattice().points
         if dps is None:
-            return self._compute(workers, log).reshape(shape)
-        dps = check_count("dps", dps)
-        precise = partial(self._precisely, "mass", dps)
-        function = Function({"point": REAL, "the portfolio": REAL}, np.add, precise=precise)
-        points = np.arange(self.losses.size)
-        return function(points, self._index.reshape(*self.shape, 1), log=log, dps=dps)
+            masses = np.full((len(self._books), points), np.nan)
+
+            def task(i: int, workers: int) -> None:
+                masses[i] = self._books[i].losses.masses(workers, log)
+
+            self._each(task, range(len(self._books)), workers)
+        else:
+            precise = partial(self._precisely, "mass", (), check_count("dps", dps))
+            function = Function({"point": REAL, "the portfolio": REAL}, np.add, precise=precise)
+            masses = function(np.arange(points), self._index[..., None], log=log, dps=dps)
+        masses, labels = masses.reshape(*self.shape, points), self._labels.leading
+        return labels.wrap(masses, loss=self.losses) if labels else masses
 
     def _measure(
-        self, name: str, arguments: dict[str, Domain], values: tuple[Numbers, ...], *options: Any
-    ) -> Result:
-        dps, workers = options[:2]
-        masses = self._compute(workers) if dps is None else None
+        self, name: str, arguments: dict[str, Domain], values: tuple[Numbers, ...],
+        options: tuple[Any, ...], upper: bool | None = None,
+    ) -> Result:  # fmt: skip
+        log, dps, workers, errors, out = options
+        self._check_dps(dps)
+        plain_mode, log_mode = (() if upper is None else (upper, x) for x in (False, True))
         function = Function(
             {**arguments, "the portfolio": REAL},
-            partial(self._in_doubles, name, masses),
-            precise=partial(self._precisely, name, dps),
+            partial(self._in_doubles, name, plain_mode, workers),
+            partial(self._in_doubles, name, log_mode, workers),
+            precise=partial(self._precisely, name, plain_mode, dps),
             cost=200,
             explain=_explain_tranche if name == "tranche_loss" else None,
         )
-        return function.call((*values, plain(self._index.reshape(self.shape))), False, *options)
+        index = self._labels.leading.attach(plain(self._index))
+        return function.call((*values, index), log, dps, 1, errors, out)
 
-    def _in_doubles(self, name: str, masses: Any, *arrays: np.ndarray) -> np.ndarray:
+    def _in_doubles(self, name: str, mode: Any, workers: Any, *arrays: np.ndarray) -> np.ndarray:
         *arguments, index = np.broadcast_arrays(*arrays)
         result = np.empty(index.shape)
-        for i in np.unique(index).astype(int):
-            measures = Measures(self._members[i], masses[i], self.losses)
-            result[index == i] = getattr(measures, name)(*(x[index == i] for x in arguments))
+
+        def task(i: int, workers: int) -> None:
+            own, book = index == i, self._books[i]
+            if name == "mean":
+                result[own] = book.mean()
+            else:
+                result[own] = book.in_doubles(name, mode, workers, *(x[own] for x in arguments))
+
+        self._each(task, np.unique(index).astype(int), workers)
         return result
 
-    def _precisely(self, name: str, dps: int | None, *point: Any) -> Any:
-        member = self._members[int(point[-1])]
-        masses = member.masses(1) if dps is None else member.precise(dps + _GUARD_DIGITS)
-        return getattr(PreciseMeasures(masses, self._lattice.unit, dps), name)(*point[:-1])
+    def _precisely(self, name: str, mode: Any, dps: int | None, *point: Any) -> Any:
+        book = self._books[int(point[-1])]
+        return (
+            book.precise_mean() if name == "mean" else book.precisely(name, mode, dps, *point[:-1])
+        )
+
+    def mean(self, *, dps: int | None = None) -> Result:
+        """Return the expected loss, Σ pᵢ eᵢ. It is exact whatever the tolerance.
+
+        Examples
+        --------
+        >>> fastail.latent.Portfolio(fastail.copulas.Normal(0.5), [0.25, 0.5], [4, 1]).mean()
+        1.5
+        """
+        return self._measure("mean", {}, (), (False, dps, 1, "raise", None))
+
+    def cdf(
+        self, x: Numbers, *, log: bool = False, dps: int | None = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
+    ) -> Result:  # fmt: skip
+        """Return P(L ≤ x). A loss that equals x but for rounding counts as x.
+
+        Examples
+        --------
+        >>> book = fastail.latent.Portfolio(fastail.copulas.Independence(), 0.5, [0.1, 0.2])
+        >>> book.cdf([0.1, 0.3])
+        array([0.5, 1. ])
+        """
+        options = log, dps, workers, errors, out
+        return self._measure("probability", {"x": REAL}, (x,), options, upper=False)
+
+    def sf(
+        self, x: Numbers, *, log: bool = False, dps: int | None = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
+    ) -> Result:  # fmt: skip
+        """Return P(L > x), to relative accuracy.
+
+        Examples
+        --------
+        >>> fastail.latent.Portfolio(fastail.copulas.Independence(), [1e-9, 1e-9], 1).sf(1)
+        1e-18
+        """
+        options = log, dps, workers, errors, out
+        return self._measure("probability", {"x": REAL}, (x,), options, upper=True)
 
     def var(
         self, level: Numbers, *, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
-        """Return the value at risk: the least loss x on the lattice with P(L ≤ x) ≥ level.
+        """Return the value at risk: the least loss x with P(L ≤ x) ≥ level.
 
         Examples
         --------
         >>> fastail.latent.Portfolio(fastail.copulas.Normal(0.5), [0.01] * 100, 0.6).var(0.999)
         12.0
         """
-        return self._measure("var", {"level": PROBABILITY}, (level,), dps, workers, errors, out)
+        options = False, dps, workers, errors, out
+        return self._measure("var", {"level": PROBABILITY}, (level,), options)
 
     def expected_shortfall(
         self, level: Numbers, *, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return the mean of the worst 1 − level of outcomes: VaR + E[(L − VaR)⁺] / (1 − level).
 
@@ -213,12 +338,12 @@ class Portfolio:
         >>> book.expected_shortfall([0, 0.5, 0.75])
         array([1. , 1.5, 2. ])
         """
-        options = dps, workers, errors, out
-        return self._measure("expected_shortfall", {"level": PROBABILITY}, (level,), *options)
+        options = False, dps, workers, errors, out
+        return self._measure("expected_shortfall", {"level": PROBABILITY}, (level,), options)
 
     def tranche_loss(
         self, attach: Numbers, detach: Numbers, *, dps: int | None = None,
-        workers: int | None = None, errors: str = "raise", out: Any = None,
+        workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return the expected loss of a tranche: E[min(max(L − attach, 0), detach − attach)].
 
@@ -231,8 +356,81 @@ class Portfolio:
         >>> book.tranche_loss(0.5, 1.5)
         0.5
         """
-        arguments = {"attach": NON_NEGATIVE, "detach": _AMOUNT}
-        return self._measure("tranche_loss", arguments, (attach, detach), dps, workers, errors, out)
+        arguments, options = (
+            {"attach": NON_NEGATIVE, "detach": _AMOUNT},
+            (dps, workers, errors, out),
+        )
+        return self._measure("tranche_loss", arguments, (attach, detach), (False, *options))
+
+    @isolated
+    def contributions(self, level: Numbers, *, workers: int | None = None) -> Result:
+        """Return each name's part of `expected_shortfall`: its mean loss in the worst outcomes.
+
+        The parts add up to the shortfall, along a last axis for the names. With `tolerance`, each
+        is within about that share of the name's exposure.
+
+        Examples
+        --------
+        >>> book = fastail.latent.Portfolio(fastail.copulas.Independence(), 0.5, [1, 2])
+        >>> book.contributions(0.5)
+        array([0.5, 2. ])
+        """
+        leading = self._labels.leading
+        labels, (index, level) = align(
+            {"the portfolio": leading.attach(self._index), "level": level}
+        )
+        index, levels = np.broadcast_arrays(
+            index, np.array(PROBABILITY.check("level", level), object)
+        )
+        parts = np.full((*index.shape, self.exposure.shape[-1]), np.nan)
+        for place in np.ndindex(index.shape):
+            if index[place] == index[place] and levels[place] == levels[place]:
+                exact = to_exact(levels[place])
+                own = Level.of(float(exact), float(one_minus(exact)))
+                parts[place] = self._books[int(index[place])].contributions(
+                    own, worker_count(workers)
+                )
+        if labels is leading or not labels:
+            return self._labels.wrap(parts)
+        return labels.wrap(
+            parts, name=self._labels.last if self._labels else range(parts.shape[-1])
+        )
+
+    @isolated
+    def sample(self, size: int | tuple[int, ...], rng: Any = None) -> np.ndarray:
+        """Draw losses, each with latent variables of its own. A draw costs a step for each name.
+
+        Parameters
+        ----------
+        size : int or tuple of int
+            How many. The `shape` of an array of portfolios must broadcast to it.
+        rng : optional
+            A seed or a `numpy.random.Generator`.
+
+        Returns
+        -------
+        ndarray
+            The losses.
+
+        Examples
+        --------
+        >>> fastail.latent.Portfolio(fastail.copulas.Normal(0.5), [0, 1], [1, 2]).sample(3, rng=0)
+        array([2., 2., 2.])
+        """
+        shape, generator = sample_shape(size, self.shape), np.random.default_rng(rng)
+        index, losses = np.broadcast_to(self._index, shape), np.full(shape, np.nan)
+        for i in self._index[self._index == self._index]:
+            losses[index == i] = self._books[int(i)].sample(int(np.sum(index == i)), generator)
+        return losses
+
+
+def _checked_df(copula: Copula, df: Numbers) -> Any:
+    if type(copula) is not Normal:
+        raise ValueError(f"df needs a Normal copula, got {type(copula).__name__}")
+    df = to_double(DEGREES_OF_FREEDOM.check("df", df))
+    if np.ndim(df) and not np.array_equal(df[..., 1:], df[..., :-1], equal_nan=True):
+        raise ValueError("df must be the same for all the names of a portfolio, on the last axis")
+    return df
 
 
 def _explain_tranche(attach: Any, detach: Any, index: Any) -> tuple[str, str]:

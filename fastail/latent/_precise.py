@@ -112,6 +112,23 @@ class PreciseSum:
     def above(self, k: mpf) -> mpf:
         return self._tails(k)[1]
 
+    def excess(self, k: int) -> mpf:
+        """E[(S − k)⁺] for k ≥ 1, on the panels of P(S > k)."""
+        if k >= self.n:
+            return mpf(0)
+        n, event = self.n, self.events.precise(self.index)
+        others, above = latent.binomial_tail(k, n - 1), latent.binomial_tail(k + 1, n)
+
+        def integrand(x: mpf) -> list[mpf]:
+            p, q = event.at(x)
+            return [p * others(p, q), above(p, q)]
+
+        intervals = self._intervals(event, Form.SINGLE, Kind.AT_LEAST, [k + 1], n)
+        if not intervals:
+            return mpf(0)
+        first, second = latent.expectations(integrand, intervals, event.jumps())
+        return n * first - k * second
+
     def joint_mass(self, k1: mpf, k2: mpf) -> mpf:
         n = self.n
         if not all(0 <= k <= n and mp.isint(k) for k in (k1, k2)):

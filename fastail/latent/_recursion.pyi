@@ -1,10 +1,16 @@
 import numpy as np
 
-def integrate_panels(
-    chances: np.ndarray,
-    density: np.ndarray,
-    steps: np.ndarray,
-    values: np.ndarray,
-    errors: np.ndarray,
-) -> None: ...
+class Recursion:
+    def __init__(
+        self,
+        steps: np.ndarray,
+        counts: np.ndarray,
+        cutoff: float,
+        ceiling: int,
+        share: float | None = None,
+    ) -> None: ...
+    def integrate(
+        self, chances: np.ndarray, density: np.ndarray, values: np.ndarray, errors: np.ndarray
+    ) -> None: ...
+
 def log_masses(logit: np.ndarray, steps: np.ndarray, out: np.ndarray) -> None: ...

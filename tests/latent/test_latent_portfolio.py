@@ -1,6 +1,7 @@
 """Portfolios, the CDO example and the plot of sums."""
 
 import itertools
+import re
 import runpy
 from fractions import Fraction
 from pathlib import Path
@@ -9,10 +10,11 @@ import mpmath
 import numpy as np
 import pytest
 from click.testing import CliRunner
-from helpers import log_error, relative_error
+from helpers import approx, log_error, relative_error
 from latent_models import COPULAS, FormulaMarshallOlkin
 from matplotlib.figure import Figure
 from scipy.integrate import quad_vec
+from scipy.special import ndtr, ndtri
 
 import fastail
 from fastail.cli import main
@@ -141,11 +143,17 @@ def test_rounding_to_a_unit():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: Portfolio(Normal(0.5), 0.1, [1, np.pi]), "too large.*unit=1e-05"),
+        (lambda: Portfolio(Normal(0.5), 0.1, [1, np.pi]), "too large.*tolerance=.*unit=5e-06"),
         (lambda: Portfolio(Normal(0.5), 0.1, [1e-300, 1e300]), "too large"),
         (lambda: Portfolio(Normal(0.5), 0.1, [1, 2], unit=1e-9), "3,000,000,001 points"),
-        (lambda: Portfolio(Normal(0.5), 0.1, np.arange(1000)), "limit for 1,000 names"),
-        (lambda: Portfolio(Normal(0.5), [0.1] * 20_000, 1), "at most 15,810 names"),
+        (lambda: Portfolio(Normal(0.5), 0.1, np.arange(1300)), "limit for 1,300 names"),
+        (lambda: Portfolio(Normal(0.5), np.linspace(0, 1, 100_000), 1), "100,000 names.*tolerance"),
+        (lambda: Portfolio(Normal(0.5), 0.1, [1, np.pi], tolerance=1e-4).pmf(), "use cdf or sf"),
+        (lambda: Portfolio(Normal(0.5), 0.1, 1, tolerance=0), "tolerance must be in"),
+        (lambda: Portfolio(Normal(0.5), 0.1, [1e308] * 2, tolerance=0.01), "largest double"),
+        (lambda: Portfolio(Gumbel(2), 0.1, 1, df=4), "needs a Normal copula"),
+        (lambda: Portfolio(Normal(0.5), 0.1, [1, 2], df=[4, 5]), "same for all the names"),
+        (lambda: Portfolio(Normal(0.5), 0.1, 1).contributions(2), "level must be in"),
         (lambda: Portfolio(Normal(0.5), np.full((99, 2), 0.1), [1, 900_000]), "too many"),
         (lambda: Portfolio(Normal(0.5), 0.1, [1, 0.01], unit=1), "rounds to 0.*index 1"),
         (lambda: Portfolio(Normal(0.5), 0.1, [1, -1]), "exposure must be in"),
@@ -160,12 +168,62 @@ def test_bad_portfolios(call, message):
         call()
 
 
+@pytest.mark.parametrize(
+    "exposure", [[54.19, 40000000.5, 75000000.25], [1, np.pi], np.arange(1300.0) + 20]
+)
+def test_a_refusal_gives_advice_that_works(exposure):
+    with pytest.raises(ValueError, match="too large") as refusal:
+        Portfolio(Normal(0.4), 0.01, exposure)
+    advice = re.findall(r"(unit|tolerance)=([-+.e\d]*\d)", str(refusal.value))
+    assert advice
+    for name, value in advice:
+        book = Portfolio(Normal(0.4), 0.01, exposure, **{name: float(value)})
+        assert book.mean() == approx(0.01 * np.sum(exposure), rel=0.01)
+
+
+def test_many_equal_names():
+    true = EventSum(Gumbel(1.5), 20_000, p=0.01).pmf(np.arange(20_001))
+    assert relative_error(Portfolio(Gumbel(1.5), [0.01] * 20_000, 1).pmf(), true).max() < 2e-12
+
+
+@pytest.mark.parametrize("loading", [0.02, 0.5])
+def test_groups_and_dropped_masses_lose_no_digit(loading):
+    """Against the whole recursion, name by name, on a trapezoidal rule."""
+    p = np.concatenate([np.full(90, 0.02), np.full(60, 0.7), np.geomspace(1e-9, 0.1, 30)])
+    steps = np.concatenate([np.full(90, 1), np.full(60, 3), np.arange(30) % 4 + 1])
+    x = np.arange(-38, 38, 0.07)
+    score = (loading * x + ndtri(p)[:, None]) / np.sqrt(1 - loading**2)
+    given = np.zeros((steps.sum() + 1, x.size))
+    given[0] = np.exp(-x * x / 2) * (x[1] - x[0]) / np.sqrt(2 * np.pi)
+    for step, default, survival in zip(steps, ndtr(score), ndtr(-score), strict=True):
+        given = given * survival + np.roll(given, step, axis=0) * default
+    found = Portfolio(Normal(loading), p, steps).pmf()
+    assert relative_error(found, given.sum(axis=1)).max() < 2e-12
+
+
+def test_tails_and_their_logarithms():
+    book, count = Portfolio(Normal(0.05), [1e-8] * 120, 0.1), EventSum(Normal(0.05), 120, p=1e-8)
+    k = np.array([-np.inf, -1, 0, 0.5, 3, 7, 60, 119, 120, np.inf])
+    for name in "cdf", "sf":
+        found, true = getattr(book, name), getattr(count, name)
+        assert relative_error(found(k / 10), true(k)).max() < 1e-12
+        assert log_error(found(k / 10, log=True), true(k, log=True)).max() < 1e-12
+
+
+def test_samples_follow_the_masses():
+    books = Portfolio(Gumbel([1.5, 2, 3]), [[0.05, 0.2, 0.7], [0.5, np.nan, 0.1]], [0.6, 0.9, 2.4])
+    draws = books.sample((40_000, 2), rng=3)
+    assert np.isnan(draws[:, 1]).all() and np.isin(draws[:, 0], books.losses).all()
+    shares = (draws[:, :1] == books.losses).mean(axis=0)
+    assert np.abs(shares - books.pmf()[0]).max() < 0.008
+
+
 def test_many_digits():
     book = Portfolio(Normal(["0.625", "0.8"]), "0.5", ["0.1", "0.2"])  # The assets correlate 1/2.
     found = [book.expected_shortfall("0.5", dps=18), book.tranche_loss("0.1", "0.25", dps=18)]
-    found += [book.var("0.6", dps=18), *book.pmf(dps=18)]
+    found += [book.var("0.6", dps=18), *book.pmf(dps=18), book.sf("0.1", dps=18), book.mean(dps=18)]
     with mpmath.workdps(30):
-        true = [mpmath.mpf(x) / 30 for x in (8, 2, 6, 10, 5, 5, 10)]
+        true = [mpmath.mpf(x) / 30 for x in (8, 2, 6, 10, 5, 5, 10, 15, 4.5)]
         assert all(abs(x / y - 1) < 1e-18 for x, y in zip(found, true, strict=True))
 
 
