@@ -23,6 +23,13 @@ def bvn_workload(n):
     return rng.uniform(-5, 5, n), rng.uniform(-5, 5, n), rng.uniform(-0.99, 0.99, n)
 
 
+def loan_workload(n):
+    """``(loading, p, exposure)``: lognormal sizes, and p log-uniform in (3e-4, 0.06)."""
+    rng = np.random.default_rng(0)
+    loading = np.sqrt(rng.uniform(0.12, 0.24, n))
+    return loading, np.exp(rng.uniform(np.log(3e-4), np.log(0.06), n)), rng.lognormal(10, 1.5, n)
+
+
 def read_cases(name):
     """A CSV file of tests/data as a structured array."""
     lines = [x for x in (_DATA / name).read_text("utf-8").splitlines() if not x.startswith("#")]

@@ -4,7 +4,7 @@ import numpy as np
 
 import fastail
 
-from ._common import read_cases, worst_error
+from ._common import loan_workload, read_cases, worst_error
 
 PARAMETERS = {"Normal": (0.1, 0.9), "Gumbel": (1.1, 4), "Frank": (1, 20), "Clayton": (0.5, 5)}
 
@@ -68,6 +68,24 @@ class Portfolios:
 
     def time_pmf(self, names):
         fastail.latent.Portfolio(self.copula, self.p, self.exposure).pmf(workers=1)
+
+
+class LoanBooks:
+    params = ([1000, 30_000],)
+    param_names = ("names",)
+
+    def setup(self, names):
+        loading, *self.loans = loan_workload(names)
+        self.copula = fastail.copulas.Normal(loading)
+
+    def book(self):
+        return fastail.latent.Portfolio(self.copula, *self.loans, tolerance=1e-4)
+
+    def time_shortfall(self, names):
+        self.book().expected_shortfall(0.999, workers=1)
+
+    def time_contributions(self, names):
+        self.book().contributions(0.999, workers=1)
 
 
 class Memory:

@@ -39,6 +39,12 @@ def inputs(tmp_path_factory):
     points.to_parquet(folder / "points.parquet")
     pd.DataFrame({"confidence": points["t"]}).to_csv(folder / "levels.csv", index=False)
     pd.DataFrame({"u": [0.2], "v": [0.3]}).to_parquet(folder / "pairs.parquet")
+    loans = pd.DataFrame(
+        {"p": [0.01, 0.02, 0.1], "exposure": [5, 2.5, 1], "asset_correlation": 0.2}
+    )
+    loans.to_csv(folder / "book.csv", index=False)
+    returns = np.random.default_rng(0).normal(size=(60, 2))
+    pd.DataFrame(returns, columns=["Banks", "Insurers"]).to_csv(folder / "returns.csv", index=False)
     losses = pd.DataFrame(np.random.default_rng(0).exponential(size=(40, 1000)))
     losses.add_prefix("region ").to_csv(folder / "losses.csv", index=False)
     return folder

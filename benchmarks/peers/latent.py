@@ -154,7 +154,7 @@ def portfolio():
         """Timed as FinancePy is in its own process."""
         return Seconds(min(timeit.repeat(lambda: our_masses(*names), number=1, repeat=50)))
 
-    return Race(best_call, peers, rounds=3)
+    return Race(best_call, peers, target=1, rounds=3)
 
 
 @comparison("The same: worst error of a mass")

@@ -12,12 +12,14 @@ from fastail.plot._fit import fitted_tail_dependence
 from fastail.plot._latent import sum_tail_dependence
 from fastail.plot._normal import heatmap, tail_dependence
 from fastail.plot._paths import maximal_path
+from fastail.plot._portfolio import loss_tail
 from fastail.plot._skew import skew_tail_dependence
 
 __all__ = [
     "correlation_histograms",
     "fitted_tail_dependence",
     "heatmap",
+    "loss_tail",
     "maximal_path",
     "percentile_scatter",
     "save",
