@@ -41,7 +41,7 @@ def _with_options(own: Any) -> Any:
 
     @functools.wraps(own)
     def cdf(self: Copula, *points: Any, **named: Any) -> Any:
-        given = named.keys() & Copula.cdf.__kwdefaults__.keys()
+        given = named.keys() & (Copula.cdf.__kwdefaults__ or {}).keys()
         return (Copula.cdf if given else own)(self, *points, **named)
 
     return cdf
@@ -95,7 +95,7 @@ class Copula(FromFormula):
                     "subclass Copula, not one of the package's families"
                 )
         elif cls.formula is Copula.formula and inspect.isfunction(own := vars(cls).get("cdf")):
-            cls.cdf = _with_options(own)
+            cls.cdf = _with_options(own)  # type: ignore[method-assign]
 
     def formula(self, u: Any, v: Any) -> Any:
         """Return the cdf for 0 < u, v < 1. A subclass writes this, in NumPy's operations.

@@ -95,7 +95,7 @@ class _Search:
             self.misses[value] = 0.0 if abs(gap) <= self.noise else gap
         return self.misses[value]
 
-    def solve(self, index: tuple[int, ...]) -> float:
+    def solve(self, index: tuple[Any, ...]) -> float:
         for first, second in self._trials():
             if self.miss(second) == 0:
                 return second

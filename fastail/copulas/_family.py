@@ -47,11 +47,19 @@ class Family(Builtin):
     def _with_slack(self, slack: Floats | float) -> Self:
         return self
 
+    @classmethod
+    @functools.lru_cache(maxsize=512)
+    def _shared(cls, build: Any, which: Any) -> Any:
+        """The parameters are arguments of a Function, so one serves the whole family."""
+        blank = object.__new__(cls)
+        blank._store([math.nan] * len(cls.parameters))
+        return build(blank, which)
+
     def _function(self, method: str) -> Function:
-        return _shared(type(self), Copula._function, method)
+        return self._shared(Copula._function, method)
 
     def _tail_function(self, upper: bool) -> LevelFunction:
-        return _shared(type(self), Copula._tail_function, upper)
+        return self._shared(Copula._tail_function, upper)
 
     @property
     def _concordance_sign(self) -> float | None:
@@ -72,14 +80,6 @@ class Family(Builtin):
         """`_path_limits` for a tail whose dependence is strongest on the diagonal."""
         lam, kappa = self._tail_indices(upper, upper)
         return PathLimits(float(lam), float(kappa))
-
-
-@functools.lru_cache(maxsize=512)
-def _shared(family: Any, build: Any, which: Any) -> Any:
-    """The parameters are arguments of a Function, so one serves the whole family."""
-    blank = object.__new__(family)
-    blank._store([math.nan] * len(family.parameters))
-    return build(blank, which)
 
 
 def diagonals(u: Point, counter: Any, co: Any) -> list[Point]:

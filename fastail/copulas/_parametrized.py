@@ -168,7 +168,7 @@ def aligned(
     named: Mapping[str, Any], last_axis: Literal["names", "observations"] | None = None
 ) -> tuple[Labels, list[Any]]:
     """`align` for numbers and copulas together. A copula comes back with its members in order."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in named.items():
         if isinstance(value, Parametrized):
             own = zip(value._domains(), value._arguments(), strict=True)

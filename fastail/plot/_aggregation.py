@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -19,7 +19,7 @@ def correlation_histograms(
     draws: int = 500,
     rng: Any = None,
     *,
-    gaps: str = "mean",
+    gaps: Literal["mean", "zero", "drop"] = "mean",
     ax: Axes | None = None,
 ) -> Axes:
     """Draw a histogram of the correlations of random disjoint sums, for each size of group.

@@ -47,7 +47,7 @@ class TailTable:
         self._beyond = np.cumsum(np.append(mass[keep], remainder)[::-1])[::-1]
         density = chebyshev.coefficients(values[keep]).T * (0.5 * np.diff(self._edges))
         self._density = np.ascontiguousarray(density)
-        self._integral = np.ascontiguousarray(-chebint(density, lbnd=1))
+        self._integral: Floats = np.ascontiguousarray(-chebint(density, lbnd=1))
         self.mass = float(self._beyond[0])
         self.noise = float(self._errors.sum()) if len(low) < _MAX_PANELS / 2 else 0.0
 

@@ -2,6 +2,8 @@
 
 import copy
 import pickle
+import subprocess
+import sys
 from fractions import Fraction
 
 import mpmath
@@ -151,3 +153,22 @@ def test_every_family_registers_itself():
     assert str(FAMILIES["student_t"].parameters["rho"]) == "[-1, 1]"
     type("Mine", (Gumbel,), {})
     assert FAMILIES["gumbel"] is Gumbel
+
+
+def test_a_new_file_is_all_that_a_family_needs(tmp_path):
+    (tmp_path / "toy.py").write_text(
+        "from ._compiled import Compiled\n"
+        "class Toy(Compiled, name='toy'):\n"
+        "    parameters = {'knob': (0, 1)}\n"
+    )
+    code = f"""
+import importlib.util, sys
+spec = importlib.util.find_spec("fastail.copulas")
+spec.submodule_search_locations.append({str(tmp_path)!r})
+sys.modules[spec.name] = copulas = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(copulas)
+from fastail.batch import FAMILIES, argument_names
+print(copulas.Toy(0.5), "Toy" in copulas.__all__, FAMILIES["toy"], "knob" in argument_names())
+"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert run.stdout == "Toy(knob=0.5) True ('Toy', ('knob',)) True\n"
