@@ -10,7 +10,7 @@ from typing import Any
 import mpmath
 from mpmath.libmp import MPZ, from_man_exp
 
-mp = mpmath.mp
+mp = mpmath.MPContext()
 mpf = mp.mpf
 
 
@@ -38,6 +38,9 @@ def _restore(is_own: bool, parts: tuple[int, ...]) -> Any:
     number = object.__new__(mpf if is_own else Exported)
     number._mpf_ = (parts[0], MPZ(parts[1]), *parts[2:])
     return number
+
+
+mpf.__reduce__ = _reduce  # mpmath would rebuild it in the global context.
 
 
 class _Portable(mpmath.mpf):
