@@ -111,7 +111,7 @@ OUTLINE void masses_over(const trivariate *m, scaled whole, vec ratio[MASSES])
         scaled p = n < 3 ? face_mass(m, n) : n < 6 ? edge_mass(m, n - 3) : vertex_mass(m);
         dd left = dd_where(lt(vabs(p.decay.hi), INF), dd_subtract(p.decay, whole.decay), p.decay);
         vec value = scaled_value((scaled){p.factor / whole.factor, left});
-        ratio[n] = where(gt(whole.factor, 0), value, INF);
+        ratio[n] = where(gt(whole.factor, 0), where(eq(p.factor, 0), 0, value), INF);
     }
 }
 

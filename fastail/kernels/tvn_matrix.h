@@ -75,6 +75,26 @@ OUTLINE void mend_twins(variable x[3])
     }
 }
 
+/* Adds `excess` to the diagonal, after a Newton step that makes it exact, and rescales. */
+OUTLINE void make_singular(variable x[3], mask wanted, dd determinant, vec rough_excess)
+{
+    const dd one = dd_of(splat(1));
+    dd excess = dd_of(rough_excess), minors = plus_product(x[0].variance, one, x[1].variance);
+    minors = plus_product(minors, one, x[2].variance);
+    dd rate = plus_product(minors, excess, exact_sum(splat(3), rough_excess));
+    vec residual = plus_product(determinant, excess, rate).hi;
+    excess = exact_sum(rough_excess, -residual / vfma(6, rough_excess, minors.hi));
+
+    dd diagonal = plus_product(one, one, excess), square = times(diagonal, diagonal);
+    for (int i = 0; i < 3; i++) {
+        dd variance = plus_product(x[i].variance, excess, plus_product(one, one, diagonal));
+        dd partial = plus_product(x[i].partial, excess, x[i].rho);
+        x[i].variance = dd_where(wanted, over(variance, square), x[i].variance);
+        x[i].partial = dd_where(wanted, over(partial, square), x[i].partial);
+        x[i].rho = dd_where(wanted, over(x[i].rho, diagonal), x[i].rho);
+    }
+}
+
 /* `arguments` are h1, h2, h3, rho12, rho13 and rho23. Bad lanes get a harmless point. */
 OUTLINE void read_trivariate(trivariate *m, const vec arguments[6])
 {
@@ -105,17 +125,18 @@ OUTLINE void read_trivariate(trivariate *m, const vec arguments[6])
     if (any(twins))
         mend_twins(x);
 
-    vec shrinkage = where(unless(both(short_of, m->valid), twins), -excess / (1.0 + excess), 0);
     m->determinant = dd_where(m->valid, dd_or_zero(invert(short_of), determinant), dd_of(splat(1)));
     for (int i = 0; i < 3; i++) {
-        vec rho = x[i].rounded_rho = where(m->valid, x[i].rounded_rho, 0);
+        x[i].rounded_rho = where(m->valid, x[i].rounded_rho, 0), x[i].rho = dd_of(x[i].rounded_rho);
         x[i].h = where(m->valid, x[i].h, 0);
-        x[i].rho = ordered_sum(rho, rho * shrinkage);
     }
     for (int i = 0; i < 3; i++) {
         x[i].variance = less_product(dd_of(splat(1)), x[i].rho, x[i].rho);
         x[i].partial = less_product(x[i].rho, x[NEXT(i)].rho, x[LAST(i)].rho);
     }
+    mask shrunk = unless(both(short_of, m->valid), twins);
+    if (any(shrunk))
+        make_singular(x, shrunk, determinant, excess);
 }
 
 INLINE vec greatest_limit(const trivariate *m) { return vmax(m->x[0].h, vmax(m->x[1].h, m->x[2].h)); }

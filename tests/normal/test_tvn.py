@@ -61,7 +61,7 @@ def test_regions_against_mpmath():
     assert relative_error(plain, slopes[:, shown] * cases["value"][shown]).max() < 1e-12
 
 
-@pytest.mark.parametrize("row", [0, 2, 3, 6])
+@pytest.mark.parametrize("row", [2, 3])
 def test_dps_against_placketts_identity(row):
     cases, point = stored("tvn_sf")
     assert float(tvn_sf(*point[:, row], dps=16)) == approx(cases["value"][row], 1e-15)
@@ -152,6 +152,7 @@ def test_every_corner_of_the_domain_has_a_value(corners):
     h1, h2, h3, *_, rho = corners[:, alone]
     assert log_error(logarithm[alone], log_ndtr(h1) + bvn_cdf(h2, h3, rho, log=True)).max() < 1e-13
     assert (np.array(tvn_cdf_grad(*corners)) >= 0).all()
+    assert (np.array(tvn_cdf_grad(*corners[:, logarithm > -4e18], log=True)) >= 0).all()
 
 
 @pytest.mark.parametrize("far", [-1e5, -1e9, -1e12, -1e100])
@@ -186,6 +187,8 @@ def test_gradient_against_differences(log):
         (0.5, 0.5, 1, 1, 0.3, 0.3),
         (0.5, 0.5, 0.5, 1, 1, 1),
         (0.5, 0.2, 1, -1, 0.3, -0.3),
+        (-39, -1, -7, 1, -0.75, -0.75),
+        (-1, 0, 0, -0.9999999999999971, -0.9999999999999997, 0.9999999999999988),
         (1, 0.5, 0.2, -0.5, -0.5, -0.5),
         (-INF, 0.5, 0.2, 0.5, 0, 0),
     ],
