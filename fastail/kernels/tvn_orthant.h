@@ -106,6 +106,22 @@ OUTLINE vec complement_of(const trivariate *m, scaled opposite)
     return sum;
 }
 
+/* The public bvn_sf or its logarithm, whose last bit may not be that of orthant_of. */
+INLINE vec bivariate_result(vec h, vec k, vec rho, bool logarithm)
+{
+#if LANES == 1
+    point_function TARGETED(fastail_point_bvn_sf), TARGETED(fastail_point_bvn_logsf);
+    return (logarithm ? TARGETED(fastail_point_bvn_logsf)
+                      : TARGETED(fastail_point_bvn_sf))((const double[]){h, k, rho});
+#else
+    array_function TARGETED(fastail_array_bvn_sf), TARGETED(fastail_array_bvn_logsf);
+    const double *in[] = {(const double *)&h, (const double *)&k, (const double *)&rho};
+    double out[LANES];
+    (logarithm ? TARGETED(fastail_array_bvn_logsf) : TARGETED(fastail_array_bvn_sf))(LANES, in, out);
+    return load(out);
+#endif
+}
+
 /* The probability, and what a caller is to get: its value or its logarithm. */
 typedef struct { scaled probability; vec result; } outcome;
 
@@ -133,10 +149,8 @@ OUTLINE outcome trivariate_orthant(const trivariate *m, bool logarithm)
         result = where(large, logarithm ? vlog1p(-complement) : p.factor, result);
     }
     if (any(pair)) {
-        scaled flat = orthant_of(dd_of(h), dd_of(k), rho).probability;
-        p = scaled_where(pair, flat, p);
-        vec own = logarithm ? orthant_log(dd_of(h), dd_of(k), rho) : scaled_value(flat);
-        result = where(pair, own, result);
+        p = scaled_where(pair, orthant_of(dd_of(h), dd_of(k), rho).probability, p);
+        result = where(pair, bivariate_result(h, k, rho, logarithm), result);
     }
     return (outcome){p, where(m->valid, result, NOT_A_NUMBER)};
 }
