@@ -1,6 +1,4 @@
-"""The ufuncs and the top-level functions: time, peak memory, import re
-import re
-import time and worst error."""
+"""The ufuncs and the top-level functions: time, peak memory, import time and worst error."""
 
 import re
 import time

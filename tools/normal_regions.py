@@ -110,7 +110,7 @@ def seams() -> Iterator[Region]:
     yield Region("seams: Mills and wedge", "tail_dependence_s", np.array(points))
 
     points = [(3.0, k, rho) for rho in (-0.99, 0.5) for k in _around(-3, 0, 3, 3 * rho)]
-    points += [(h, -h / 2, -0.5) for h in _around(1e-40, 1e50 / 1.5)]
+    points += [(h, -h / 2, -0.5) for h in _around(1e-30, 1e50 / 1.5)]
     points += [(h, -2.0, -0.999) for h in np.linspace(1.6, 2.6, 21)]
     points += [(h, 0.3 - h, -0.98) for h in np.linspace(0.3, 5, 12)]
     points += [(-0.02, -0.05, rho) for rho in np.linspace(-0.9, 0.2, 12)]

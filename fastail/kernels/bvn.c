@@ -1,4 +1,13 @@
-/* Kernels of the bivariate normal: P(X <= h, Y <= k) is the orthant at (-h, -k). */
+/* Kernels of the bivariate normal: P(X <= h, Y <= k) is the orthant at (-h, -k).
+
+   Worst known errors, from tools/normal_ulps.py and worst_errors.py. The largest are where two
+   wedges subtract, just short of LEAST_SHARE.
+       3.1e-15  bvn_sf(3.944873640133192, -2.8740542204727495, -0.9697736736741088)
+       6.0e-16  bvn_logsf(-0.07624615840888481, -0.09438085291787968, 0.28454101198027404)
+       3.3e-15  bvn_logcdf_drho(-3.944873640133192, 2.8740542204727495, -0.9697736736741088)
+       4.2e-16  bvn_cdf_dh(-1.60376116, -1.07786882, 0.775831169)
+       2.9e-16  bvn_pdf(-1.99019301, 1.51545769, 0.0527618884)
+*/
 #define PARTS 1 /* the stages keep enough work in flight */
 #define BATCH_POINTS 64
 
@@ -11,7 +20,8 @@ OUTLINE void orthants(int sign, result_form form, size_t n, const double *const 
                       double *by_h, double *by_k, double *by_rho)
 {
     orthant_task task = {sign, form, NO_EXTRA, by_h || by_k || by_rho};
-    run_stages(orthant_batch, &task, (columns){3, 4, 0, {in[0], in[1], in[2]}, {result, by_h, by_k, by_rho}}, n);
+    columns call = {3, 4, 0, {in[0], in[1], in[2]}, {result, by_h, by_k, by_rho}};
+    run_stages(orthant_batch, &task, call, n);
 }
 
 #if LANES == 1

@@ -14,8 +14,9 @@
 #include "orthant.h"
 #include "wedge.h"
 
-/* The formula needs a sign for every limit. Moving one this far changes no digit. */
-#define TINY_LIMIT 1e-40
+/* The formula needs a sign for every limit. Moving one this far changes no digit, and leaves the
+   eighth power of a tangent above the subnormals. */
+#define TINY_LIMIT 1e-30
 
 typedef struct {
     vec x, g;
@@ -33,7 +34,8 @@ typedef struct {
 
 #define EACH_EDGE UNROLLED for (int e = 0; e < 2; e++)
 
-INLINE vec away_from_zero(vec x) { return where(lt(vabs(x), TINY_LIMIT), TINY_LIMIT, x); }
+INLINE vec at_least_in_size(vec x, vec least) { return where(lt(vabs(x), least), least, x); }
+INLINE vec away_from_zero(vec x) { return at_least_in_size(x, splat(TINY_LIMIT)); }
 
 /* `gap` is k - rho h and `other_gap` is h - rho k. Returns g_h^2/2. */
 INLINE dd place_corner(corner *c, dd decay_h, dd gap, vec other_gap, const spread *w)

@@ -2,7 +2,12 @@
 
    Both reduce to a ratio r(rho) that rises from 0 at rho = -1 to 1 at rho = 1. log(-log r) is
    nearly linear in the log odds y = log((1 + rho)/(1 - rho)), so Newton's method works on those.
-   A step that leaves the bracket gives way to bisection in y. */
+   A step that leaves the bracket gives way to bisection in y.
+
+   Worst known errors, as the share of the target by which the neighbours of the result miss it:
+       2.1e-16  implied_correlation_q(0.517947705, 0.577119091)
+       4.3e-16  bvn_correlation(0.0644275168, -0.868854294, 0.163543416)
+*/
 #include "density.h"
 #include "tail.h"
 
@@ -36,8 +41,9 @@ OUTLINE vec solve(ratio_function *evaluate, const void *context, dd goal, mask a
         high = where(short_of, high, rho);
 
         vec variance = (1.0 - rho) * (1.0 + rho);
-        vec log_ratio = where(lt(vabs(residual), 0.5 * goal.hi), vlog1p(residual / goal.hi),
-                              vlog(height.hi / goal.hi));
+        dd ratio = dd_where(lt(vabs(residual), 0.5 * goal.hi), ordered_sum(splat(1), residual / goal.hi),
+                            dd_of(height.hi / goal.hi));
+        vec log_ratio = vlog(ratio.hi) + ratio.lo;
         vec step = log_ratio * height.hi / (0.5 * variance * t.log_slope);
         vec growth = vexpm1(clamp(step, 36));
         vec newton = clamp(rho + growth * variance / vfma(growth, 1.0 + rho, 2), BELOW_ONE);
@@ -66,8 +72,10 @@ typedef struct {
 /* Solve for r = share / whole. */
 OUTLINE vec solve_share(ratio_function *evaluate, const void *context, portion p, mask valid)
 {
-    dd goal = dd_subtract(dd_subtract(precise_log(p.whole.factor), p.whole.decay), precise_log(p.share));
-    valid = both(valid, both(ge(p.share, -p.error), le(p.share, vfma(scaled_value(p.whole), 1 + SLACK, p.error))));
+    dd log_whole = dd_subtract(log_of_any(p.whole.factor, 0), p.whole.decay);
+    dd goal = dd_subtract(log_whole, log_of_any(p.share, 0));
+    vec most = vfma(scaled_value(p.whole), 1 + SLACK, p.error);
+    valid = both(valid, both(ge(p.share, -p.error), le(p.share, most)));
     vec blur = INNER_SLACK * (p.size / p.share);
     mask bottom = either(le(p.share, 0), both(ge(blur, 1), gt(goal.hi, 0)));
     mask interior = unless(both(valid, gt(goal.hi, blur)), bottom);

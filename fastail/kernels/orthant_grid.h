@@ -31,8 +31,8 @@ void TARGETED(fastail_orthant_grid)(const grid *g)
     for (size_t start = 0; start < g->columns; start += TILE) {
         size_t n = at_most(g->columns - start, TILE);
         find_margins(n, g->inner + start, ratios, tails);
-        /* Every input but the inner limits, their ratios and their tails is constant along a row. */
-        columns call = {7, 1, 0x56, {g->inner + start, limit, rho, ratios, ratio, tails, tail}, {NULL}};
+        unsigned outer = 1 << 1 | 1 << COLUMN_RHO | 1 << (COLUMN_MILLS + 1) | 1 << (COLUMN_TAIL + 1);
+        columns call = {7, 1, outer, {g->inner + start, limit, rho, ratios, ratio, tails, tail}, {NULL}};
         for (size_t row = 0; row < g->rows; row++) {
             find_margins(1, g->outer + row, ratio, tail);
             fill_batch(limit, g->outer[row]);

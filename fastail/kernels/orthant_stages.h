@@ -60,10 +60,10 @@ INLINE void order_limits(orthant_work *o, const orthant_task *task, const column
 {
     vec x = splat(task->sign) * load_vector(at->in[0], v), y = splat(task->sign) * load_vector(at->in[1], v);
     o->swapped = lt(x, y);
-    x = away_from_zero(x);
-    y = away_from_zero(y);
-    o->c.edge[0].x = vmax(y, x); /* in these orders, a NaN stays in one of the two */
-    o->c.edge[1].x = vmin(x, y);
+    /* In these orders, a NaN stays in one of the two. If both are 0, the lesser moves so much less
+       that its wedge drops out, and independence gives exactly 1/4. */
+    vec h = o->c.edge[0].x = away_from_zero(vmax(y, x));
+    o->c.edge[1].x = at_least_in_size(vmin(x, y), vmin(0x1p-60 * vabs(h), TINY_LIMIT));
     vec ratio[2];
     if (task->extra == MARGINS) {
         load_pair(ratio, at->in + COLUMN_MILLS, v, o->swapped);

@@ -3,7 +3,12 @@
    It has the terms of corner.h: 1 if it holds the origin, a normal tail for each side that holds
    the foot of its perpendicular, and two wedges for each corner. In inclusion and exclusion of
    orthants the other tails cancel, so they are never formed. For a logarithm, every term is taken
-   over the largest exponential among them. */
+   over the largest exponential among them.
+
+   Worst known errors, just short of LEAST_SHARE:
+       2.5e-14  bvn_rectangle(0.8019282, 1.221538, -2.825848, -1.260972, -0.999489)
+       3.1e-15  bvn_logrectangle(0.8019282, 1.221538, -2.825848, -1.260972, -0.999489)
+*/
 #define PARTS 1 /* the stages keep enough work in flight */
 #define BATCH_POINTS 16
 
@@ -12,7 +17,7 @@
 #include "stages.h"
 
 /* A sum smaller than this share of its terms' sizes is left to narrow_rectangle. */
-#define LEAST_SHARE 0.005
+#define LEAST_SHARE 0.01
 /* A limit this far out is as good as an infinite one, short of LARGEST_SHIFT. */
 #define FARTHEST_LIMIT 1e30
 

@@ -114,7 +114,8 @@ OUTLINE scaled rectangle_by_orthants(mask wanted, side h_given, side k_given, ve
                 whole.decay};
 
     mask solid = both(lt(h.low, h.high), lt(k.low, k.high)), flat = eq(vabs(rho), 1);
-    mask cancelled = both(unless(both(wanted, solid), flat), lt(p.factor, LEAST_RECTANGLE_SHARE * whole.factor));
+    mask cancelled = lt(p.factor, LEAST_RECTANGLE_SHARE * whole.factor);
+    cancelled = both(cancelled, unless(both(wanted, solid), flat));
     if (any(cancelled)) {
         mask along_h = gt(past_h, past_k);
         scaled integral = integrate(cancelled, side_where(along_h, h, k), side_where(along_h, k, h),

@@ -1,5 +1,9 @@
 /* Partial sums of the three series, by Horner's rule on coefficients that are scaled to stay in
-   range. Along a row of a grid rho does not change, and all that depends on it alone is kept. */
+   range. Along a row of a grid rho does not change, and all that depends on it alone is kept.
+
+   Worst known error of a sum whose terms fall, from tools/worst_errors.py:
+       4.9e-16  series_joint(0.155340636, 6.0, 7.29944652)
+*/
 #include "series_wide.h"
 #include "stages.h"
 

@@ -1,4 +1,8 @@
-/* The bracket of lambda that the series give, and its leading power law. */
+/* The bracket of lambda that the series give, and its leading power law.
+
+   The bracket allows for its own rounding. Worst known error of the power law:
+       3.8e-16  series_leading_q(0.118986978, 2.02424254e-13)
+*/
 #include "series.h"
 
 /* What the quantile, the exponential and the factors in front of the sums may be off by. */

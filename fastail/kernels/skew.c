@@ -1,8 +1,18 @@
-/* Kernels of the skew normal, of its bivariate form with equal skewness, and of that one's copula. */
+/* Kernels of the skew normal, of its bivariate form with equal skewness, and of that one's copula.
+
+   Worst known errors, from tools/skew_sweep.py:
+       5.2e-16  skew_cdf(0.0021540459996521265, 1.829899218132757)
+       1.4e-15  skew_joint_cdf(-0.46918774867070256, -0.7411408276244926, 0.8497237216518719, 9.269872314973743)
+       3.2e-14  skew_tail_log_q(-0.9853334027535574, -11.426229556645579, -5.9868640024043955)
+*/
 #include "skew_joint.h"
 
 /* A limit of this size is as good as an infinite one, and its square overflows. */
 #define SKEW_FARTHEST 1e160
+
+/* Their callers are long enough not to miss the call. */
+OUTLINE vec value_of(scaled x) { return scaled_value(x); }
+OUTLINE vec log_of(scaled x) { return scaled_log(x); }
 
 INLINE vec unless_nan(vec a, vec b, vec result)
 {
@@ -83,12 +93,12 @@ OUTLINE scaled joint_probability(vec x, vec y, vec rho, vec theta)
 
 INLINE vec skew_joint_cdf(vec x, vec y, vec rho, vec theta)
 {
-    return vmin(1, scaled_value(joint_probability(x, y, rho, theta)));
+    return vmin(1, value_of(joint_probability(x, y, rho, theta)));
 }
 
 INLINE vec skew_joint_logcdf(vec x, vec y, vec rho, vec theta)
 {
-    return vmin(0, scaled_log(joint_probability(x, y, rho, theta)));
+    return vmin(0, log_of(joint_probability(x, y, rho, theta)));
 }
 
 #define BY_LEVEL(name, form)                                                       \
@@ -126,20 +136,20 @@ OUTLINE dd score(const skew_pair *m, vec p, vec q, vec log_p, vec log_q)
     }
 
 /* The lesser side of the conditional distribution, negated if that is the upper. */
-INLINE vec signed_conditional(const skew_pair *m, dd x, dd y, bool logarithm)
+OUTLINE vec signed_conditional(const skew_pair *m, dd x, dd y, bool logarithm)
 {
     mask upper;
     scaled side = skew_conditional(m, x, y, &upper);
-    vec size = logarithm ? vmax(0, -scaled_log(side)) : vmin(1, scaled_value(side));
+    vec size = logarithm ? vmax(0, -log_of(side)) : vmin(1, value_of(side));
     return where(upper, -size, size);
 }
 
-OF_SCORES(skew_copula_cdf, scaled_value(skew_both_below(&m, x, y, CLOSED_SLAB)))
-OF_SCORES(skew_copula_log_cdf, scaled_log(skew_both_below(&m, x, y, CLOSED_SLAB)))
-OF_SCORES(skew_copula_above_below, scaled_value(skew_above_below(&m, x, y)))
-OF_SCORES(skew_copula_log_above_below, scaled_log(skew_above_below(&m, x, y)))
-OF_SCORES(skew_copula_pdf, scaled_value(skew_density_ratio(&m, x, y)))
-OF_SCORES(skew_copula_log_pdf, scaled_log(skew_density_ratio(&m, x, y)))
+OF_SCORES(skew_copula_cdf, value_of(skew_both_below(&m, x, y, CLOSED_SLAB)))
+OF_SCORES(skew_copula_log_cdf, log_of(skew_both_below(&m, x, y, CLOSED_SLAB)))
+OF_SCORES(skew_copula_above_below, value_of(skew_above_below(&m, x, y)))
+OF_SCORES(skew_copula_log_above_below, log_of(skew_above_below(&m, x, y)))
+OF_SCORES(skew_copula_pdf, value_of(skew_density_ratio(&m, x, y)))
+OF_SCORES(skew_copula_log_pdf, log_of(skew_density_ratio(&m, x, y)))
 OF_SCORES(skew_copula_conditional, signed_conditional(&m, x, y, false))
 OF_SCORES(skew_copula_log_conditional, signed_conditional(&m, x, y, true))
 

@@ -11,6 +11,7 @@
 
 #include "vector.h"
 
+/* A source with more to keep for each point sets fewer. */
 #ifndef BATCH_POINTS
 #define BATCH_POINTS 128
 #endif
@@ -134,11 +135,11 @@ OUTLINE void in_batches(batch_function *f, const void *task, const columns *call
         catch_up(f, task, call, &later);
 }
 
-/* The same, without the way round for a single point. */
+/* The same, without a backlog for a single point or a vector or two, which it would only delay. */
 INLINE void run_stages(batch_function *f, const void *task, columns call, size_t n)
 {
-    if (LANES == 1 && n == 1)
-        f(task, &(batch){call, 1, 0, NULL});
+    if (n == LANES || (LANES > 1 && n == 2 * LANES))
+        f(task, &(batch){call, n / LANES, 0, NULL});
     else
         in_batches(f, task, &call, n);
 }

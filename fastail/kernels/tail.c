@@ -1,4 +1,9 @@
-/* The tail dependence kernels, one for each way to give the level, and their grids. */
+/* The tail dependence kernels, one for each way to give the level, and their grids.
+
+   Worst known errors, from tools/normal_ulps.py:
+       1.4e-15  tail_dependence_log_q(-0.9921000000000011, -0.8181017588625079)
+       6.9e-16  log_tail_dependence_s(-0.49999999999730943, 0.10625001811768486)
+*/
 #define PARTS 1 /* the stages keep enough work in flight */
 
 #include "tail_stages.h"

@@ -3,13 +3,13 @@
 import mpmath
 import numpy as np
 import pytest
-from helpers import log_error, read_cases, relative_error
+from helpers import approx, log_error, read_cases, relative_error
 from scipy.special import ndtri
 
 import fastail
 from fastail import _core, ufuncs
-from fastail.mp import certain, normal
-from tools import coefficients
+from fastail.mp import certain, mp, normal
+from tools import coefficients, worst_errors
 from tools.normal_regions import log_twin
 
 CASES = read_cases("normal_regions")
@@ -26,9 +26,22 @@ def region(name):
 @pytest.mark.parametrize("name", np.unique(CASES["region"]))
 def test_error_by_region(name):
     function, arguments, value, log_value = region(name)
-    tolerance = 1e-12 if function == "bvn_rectangle" else 1e-14
+    tolerance = {"bvn_rectangle": 1e-13, "bvn_sf": 5e-15}.get(function, 2e-15)
     assert relative_error(getattr(ufuncs, function)(*arguments), value).max() <= tolerance
     assert log_error(getattr(ufuncs, log_twin(function))(*arguments), log_value).max() <= tolerance
+
+
+STATED = list(worst_errors.stated())
+
+
+@pytest.mark.parametrize("line", STATED, ids=lambda line: f"{line.source}-{line.name}")
+def test_the_worst_errors_are_as_their_sources_state(line):
+    assert worst_errors.error_at(line.name, line.point) == approx(line.error, rel=0.05)
+
+
+def test_each_normal_source_states_its_worst_error():
+    topics = "bvn inverse normal rectangle series series_bounds skew tail"
+    assert {line.source for line in STATED} >= {f"{topic}.c" for topic in topics.split()}
 
 
 def test_median_error_of_tail_dependence():
@@ -61,17 +74,17 @@ def spread(low, high):
 
 def quantile(p):
     """Two Newton steps from SciPy's."""
-    x = mpmath.mpf(ndtri(float(p)))
+    x = mp.mpf(ndtri(float(p)))
     for _ in range(2):
         x -= (normal.cdf(x) - p) / normal.pdf(x)
     return x
 
 
 ELEMENTARY = [
-    ("vector_exp", mpmath.exp, [*spread(-20, 2.85), *-spread(-20, 2.87)], 2.3e-16),
-    ("vector_expm1", mpmath.expm1, [*spread(-20, 2.85), *-spread(-20, 3)], 4.5e-16),
-    ("vector_log", mpmath.log, [*spread(-323, 308), *(1 + spread(-15, 0))], 2.3e-16),
-    ("vector_log1p", mpmath.log1p, [*spread(-30, 30), *-spread(-30, 0)], 2.3e-16),
+    ("vector_exp", mp.exp, [*spread(-20, 2.85), *-spread(-20, 2.87)], 2.3e-16),
+    ("vector_expm1", mp.expm1, [*spread(-20, 2.85), *-spread(-20, 3)], 4.5e-16),
+    ("vector_log", mp.log, [*spread(-323, 308), *(1 + spread(-15, 0))], 2.3e-16),
+    ("vector_log1p", mp.log1p, [*spread(-30, 30), *-spread(-30, 0)], 2.3e-16),
     ("mills_ratio", lambda x: normal.sf(x) / normal.pdf(x), spread(-3, 3), 4.5e-16),
     ("normal_cdf", normal.cdf, [*spread(-3, 1), *-spread(-3, 1.6)], 6e-16),
     ("normal_logcdf", normal.log_cdf, [*spread(-3, 1.5), *-spread(-3, 9)], 6e-16),

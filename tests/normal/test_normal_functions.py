@@ -186,6 +186,11 @@ def test_rectangle_narrower_than_a_double():
     assert relative_error(bvn_rectangle(low, low + width, -inf, inf, 0.5), true) < 1e-15
 
 
+def test_independent_medians_are_exact():
+    assert bvn_cdf(0, 0, 0) == bvn_sf(0, 0, 0) == 0.25
+    assert bvn_cdf([0, 0, inf], [inf, 50, 0], 0.3).tolist() == [0.5] * 3
+
+
 @given(limits, limits, correlations)
 def test_symmetry_and_frechet_bounds(h, k, rho):
     value = bvn_cdf(h, k, rho)
