@@ -14,7 +14,15 @@ from scipy import stats
 
 import fastail
 from fastail import aggregation, paths, risk
-from fastail.copulas import Clayton, Comonotone, Gumbel, MarshallOlkin, Mixture, Normal
+from fastail.copulas import (
+    Clayton,
+    Comonotone,
+    Gumbel,
+    Independence,
+    MarshallOlkin,
+    Mixture,
+    Normal,
+)
 from fastail.latent import EventSum, Portfolio, vasicek
 from fastail.pareto import ParetoSum
 
@@ -38,7 +46,7 @@ CALLS = {
     "pareto": lambda x, y: ParetoSum(3 + x, 2, y).mean(),
     "pareto level": lambda x, y: ParetoSum(3, 2, x).ppf(y),
     "path": lambda x, y: paths.maximal(MarshallOlkin(x, 0.5), y).x,
-    "risk": lambda x, y: risk.sum_measures(Comonotone(), stats.norm(x), NORMAL, y).var,
+    "risk": lambda x, y: risk.sum_measures(Independence(), stats.norm(x), NORMAL, y).var,
     "bound": lambda x, y: aggregation.tail_dependence_bound(Clayton(x), y, tail="lower"),
 }
 

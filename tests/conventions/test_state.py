@@ -34,13 +34,13 @@ CALLS = [
     lambda: latent.vasicek(2000, "0.01234567", "0.01234567").pmf([0, 2000]),
     lambda: latent.EventSum(copulas.Gumbel(2), 9, r="0.9876544").sample(5, rng=1),
     lambda: latent.Portfolio(copulas.Normal(0.1), 1e-200, ["1234.5", "2469"]).pmf(),
-    lambda: latent.Portfolio(copulas.FGM(1), ["0.1", "0.3"], 1).expected_shortfall("0.9", dps=20),
+    lambda: latent.Portfolio(copulas.Normal(0), "0.3", 1).expected_shortfall("0.1", dps=18),
     lambda: copulas.Normal("0.3").rotated(90).conditional_cdf("0.1", "0.2", dps=30),
     lambda: pareto.ParetoSum("3.1", 2).sf("0.7", dps=30),
     lambda: pareto.ParetoSum("1e-3", 5).sample(5, rng=1),
     lambda: pareto.ParetoSum("3000.5", 5).tail_indices(),
     lambda: paths.maximal(copulas.MarshallOlkin(0.25, 0.75), "1e-300").probability,
-    lambda: risk.sum_measures(copulas.Comonotone(), stats.norm(), stats.norm(), "0.9876544"),
+    lambda: risk.sum_measures(copulas.Independence(), stats.norm(), stats.norm(), "0.9876544"),
     lambda: aggregation.empirical_tail_dependence(range(9), range(9), ["0.7777777", "1e-400"]),
 ]
 
