@@ -127,8 +127,14 @@ def _event_sums(prefix: str, model: str, complements: dict[str, str]) -> list[Fu
         "limit": "zeta",
         "event_probability": "v",
         "event_correlation": "",
+        "mean": "",
+        "expected_shortfall": "level",
     }
-    quantiles = {"ppf": {"level": "isf:q"}, "isf": {"q": "ppf:level"}}
+    quantiles = {
+        "ppf": {"level": "isf:q"},
+        "isf": {"q": "ppf:level"},
+        "expected_shortfall": {"level": ""},
+    }
     return [
         Function(
             f"{prefix}_{name}",
@@ -189,7 +195,7 @@ _ROWS = [
     Function("copula_spearman_rho", "copulas.Copula.spearman_rho", "", _COPULA),
     Function("maximal_path", "paths.maximal", "copula u|log_u", outputs=_PATH),
     *_event_sums("latent", "latent.EventSum copula n p|r", {"r": "p"}),
-    *_event_sums("vasicek", "latent.vasicek n p asset_correlation", {}),
+    *_event_sums("vasicek", "latent.vasicek n p asset_correlation df?", {}),
     *(_pareto(method, "x") for method in ("pdf", "cdf", "sf", "joint_cdf", "joint_sf")),
     _pareto("ppf", "level|q|log_q", complements={"level": "q", "q": "level"}),
     _pareto("tail_dependence", _LEVEL),

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _core
-from .._conventions import PROBABILITY, Numbers, one_of, to_double
-from .._parameters import checked, remainders
+from .._conventions import to_double
+from .._parameters import remainders
 from ..copulas._protocol import CopulaProtocol, Point, Reliability
 
 if TYPE_CHECKING:
@@ -17,12 +17,6 @@ if TYPE_CHECKING:
 
 _LAST_SCORES = np.array([[7.0, 7.9]])  # beyond which v has hardly a digit of 1 - v left
 _LAST_DIFFERENCED = np.array([[4.7, 5.5]])  # beyond which a differenced conditional stays flat
-
-
-def read_level(p: Numbers, r: Numbers, errors: str) -> tuple[str, Any]:
-    """Return which of `p` and `r` was given, and its checked value."""
-    name, value = one_of(p=p, r=r)
-    return name, checked(name, PROBABILITY, value, errors)
 
 
 class Events:
@@ -34,7 +28,7 @@ class Events:
     name : {"p", "r"}
         Whether `level` is the events' probability or their threshold.
     level
-        As returned by `read_level`.
+        Checked, and exact.
     shape : tuple of int
         The shape to which both are broadcast before they are flattened.
 

@@ -118,6 +118,8 @@ CASES = {
     **of_sums("limit", "zeta=0.5"),
     **of_sums("event_probability", "v=0.9"),
     **of_sums("event_correlation"),
+    **of_sums("mean"),
+    **of_sums("expected_shortfall", "level=0.875"),
     "pareto_pdf": of_pareto("pdf", "x=7"),
     "pareto_cdf": of_pareto("cdf", "x=7"),
     "pareto_sf": of_pareto("sf", "x=7"),
@@ -222,6 +224,12 @@ def test_sums_keep_the_digits_of_their_levels():
     assert_allclose(found, [1e-20, 0.7], rtol=1e-12)
     line = f"batch --function latent_ppf --family independence --n 1 --r {nines}"
     assert results(line, f"level\n{nines[:-1]}\n{nines}9\n0.2\n") == [0, 1, 0]
+
+
+def test_vasicek_takes_degrees_of_freedom():
+    line = "batch --function vasicek_sf --n 40 --p 0.1 --asset-correlation 0.2 --k 7"
+    found = printed(line, "df\n4.5\n")["vasicek_sf"]
+    assert [float(x) for x in found] == [latent.vasicek(40, 0.1, 0.2, df=4.5).sf(7)]
 
 
 def test_a_constructor_that_raises_spoils_only_its_rows():
