@@ -123,14 +123,26 @@ def test_packages_use_only_what_others_export(edges):
 
 
 def test_models_ask_of_a_copula_only_what_the_protocol_declares():
-    declared = {*vars(_protocol.CopulaProtocol), "_missing", "_flattened", "_take", "_with_values"}
+    declared = {
+        *vars(_protocol.CopulaProtocol),
+        "_missing",
+        "_flattened",
+        "_take",
+        "_values",
+        "_with_values",
+    }
     kinds = [*_protocol.FAMILIES.values(), fastail.copulas.Mixture]
     hidden = {name for kind in kinds for name in dir(kind) if re.match("_[a-z]", name)} - declared
     families = {kind.__name__ for kind in kinds}
     reaches = []
     for path in (path for path in PACKAGE.rglob("*.py") if part_of(path) in MODELS):
         text = path.read_text(encoding="utf-8")
-        for node in ast.walk(ast.parse(text)) if "copula" in text else ():
+        nodes = list(ast.walk(ast.parse(text))) if "copula" in text else []
+        # Refusing an argument of the wrong family is no switch.
+        checks = [
+            x.test for x in nodes if isinstance(x, ast.If) and isinstance(x.body[0], ast.Raise)
+        ]
+        for node in (x for x in nodes if x not in checks):
             if isinstance(node, ast.Attribute) and node.attr in hidden:
                 if re.search("copula|link|member|family", ast.unparse(node.value)):
                     reaches.append(f"{path.name}: {ast.unparse(node)}")

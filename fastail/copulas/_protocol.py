@@ -84,7 +84,7 @@ class PathLimits(NamedTuple):
 class CopulaProtocol(Parametrized):
     """The joint distribution of U and V, as the models see it.
 
-    Of `Parametrized`, a model may use `shape`, `_missing`, `_flattened`, `_take` and
+    Of `Parametrized`, a model may use `shape`, `_missing`, `_flattened`, `_take`, `_values` and
     `_with_values`. It pairs labelled parameters with its own arguments through `aligned`.
     """
 

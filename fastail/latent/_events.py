@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +11,7 @@ import numpy as np
 from .. import _core
 from .._conventions import to_double
 from .._parameters import remainders
-from ..copulas._protocol import CopulaProtocol, Point, Reliability
+from ..copulas._protocol import CopulaProtocol, EventOdds, Point, Reliability
 
 if TYPE_CHECKING:
     from ._precise_event import PreciseEvent
@@ -50,7 +51,6 @@ class Events:
     def __init__(
         self, copula: CopulaProtocol, name: str, level: Any, shape: tuple[int, ...]
     ) -> None:
-        self._arguments = copula, name, level, shape
         self.shape, self.size = shape, math.prod(shape)
         self.copula = copula._flattened(shape)._with_slack(0.0)
         self._name, self._level = name, self.flatten(level)
@@ -63,11 +63,18 @@ class Events:
         smaller = np.minimum(self.p, self.r)
         logs = _core.vector_log(smaller), _core.vector_log1p(-smaller)
         self.threshold = Point(self.r, self.p, *np.where(self.p < self.r, logs[::-1], logs))
-        self._odds = self.copula._event_odds(self.threshold)
         self.beyond_doubles = np.isnan(rest) | self._odds.beyond_doubles
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Events, self._arguments
+    @functools.cached_property
+    def _odds(self) -> EventOdds:
+        return self.copula._event_odds(self.threshold)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """For Dask's workers. The odds are closures, and a copula's pickle omits its slack."""
+        return {name: value for name, value in vars(self).items() if name != "_odds"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, copula=state["copula"]._with_slack(0.0))
 
     def with_leniency(self, leniency: float) -> Events:
         """The same events, for quadratures whose tolerance is this many times the usual."""

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from fractions import Fraction
 
+import dask.array as da
 import mpmath
 import numpy as np
 import pandas as pd
@@ -172,3 +173,10 @@ print(copulas.Toy(0.5), "Toy" in copulas.__all__, FAMILIES["toy"], "knob" in arg
 """
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert run.stdout == "Toy(knob=0.5) True ('Toy', ('knob',)) True\n"
+
+
+@pytest.mark.parametrize("df", [None, 4])
+def test_a_lazy_result_survives_the_trip_to_a_worker(df):
+    model = fastail.latent.vasicek(10, 0.1, "0.2", df=df)
+    lazy = pickle.loads(pickle.dumps(model.sf(da.arange(3))))
+    assert lazy.compute().tolist() == model.sf([0, 1, 2]).tolist()
