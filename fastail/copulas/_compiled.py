@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ from fastail import _core
 from fastail._conventions import Kernel
 from fastail._numerics import Floats, Indices
 from fastail._parameters import rounding_matters
+from fastail._sampling import open_uniform
 
 from ._family import Family, diagonals, frechet_indices
 from ._kernels import Kernels
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 __all__ = ["Compiled", "Direct", "choose", "diagonals", "frechet_indices", "logistic_tail"]
 
 _QUADRANTS = {(False, False): "cdf", (True, True): "sf", (True, False): "above_below"}
+_SAMPLE_CHUNK = 1 << 17  # Between chunks, Python answers Ctrl-C.
 
 
 class Direct(Family):
@@ -74,6 +77,17 @@ class Compiled(Direct):
 
     def _tail_kernel(self, upper: bool, log: bool) -> Any:
         return {form: _TailKernel(self, upper, log, form) for form in ("t", "q", "log_q")}
+
+    def _sample(self, shape: tuple[int, ...], generator: np.random.Generator) -> Sides:
+        """The quantiles overwrite their levels, which need no check."""
+        if self.shape:
+            return super()._sample(shape, generator)
+        w, v = open_uniform(generator, (2, math.prod(shape)))
+        quantile, parameters = self._kernel("conditional_ppf", False), self._doubles()
+        for start in range(0, w.size, _SAMPLE_CHUNK):
+            part = slice(start, start + _SAMPLE_CHUNK)
+            quantile(w[part], v[part], *parameters, out=w[part])
+        return w.reshape(shape), v.reshape(shape)
 
     def _event_odds(self, threshold: Point) -> EventOdds:
         kernels = self._kernels

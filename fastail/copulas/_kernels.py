@@ -42,6 +42,7 @@ class _Method(Kernel):
         padded = (*parameters, 0.0, 0.0)
         self._rest = rest = {n: (*padded[: 4 - n], float(task)) for n in (2, 3, 4)}
         self.scalar = lambda *values: on_floats(*values, *rest[len(values)])
+        self.direct = self.__call__
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Method, self._recipe
