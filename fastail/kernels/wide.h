@@ -68,8 +68,6 @@ INLINE wide wide_sum(wide a, wide b)
     return wide_of(aligned(a, top) + aligned(b, top), top);
 }
 
-INLINE wide wide_difference(wide a, wide b) { return wide_sum(a, wide_negate(b)); }
-
 INLINE mask wide_less(wide a, wide b)
 {
     vec top = vmax(a.exponent, b.exponent);
@@ -95,8 +93,6 @@ INLINE wide wide_of_scaled(scaled x)
     vec power = moderate_exp(dd_of(where(resolved, rest, 0)));
     return wide_of(x.factor * where(lt(vabs(n), INF), power, vmax(0, n)), n);
 }
-
-INLINE wide wide_exp(dd x) { return wide_of_scaled((scaled){splat(1), dd_negate(x)}); }
 
 INLINE dd wide_log(wide a)
 {

@@ -30,7 +30,6 @@ plain_chance SHARED(plain_from_depth)(vec z);
 INLINE real plain_real(vec x) { return (real){x, splat(0), false}; }
 INLINE real far_real(wide x) { return (real){x.mantissa, x.exponent, true}; }
 INLINE wide stored(real x) { return (wide){x.mantissa, x.exponent}; }
-INLINE wide as_wide(real x) { return x.far ? stored(x) : widen(x.mantissa); }
 INLINE vec as_double(real x) { return x.far ? SHARED(narrow)(stored(x)) : x.mantissa; }
 
 /* x as the same kind of number as `like`. */

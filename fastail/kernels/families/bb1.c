@@ -32,8 +32,8 @@ FORMULA(cdf)
 FORMULA(sf)
 {
     pieces b = pieces_at(u, v, parameters[0], parameters[1]);
-    real r = decay(b.stretch),
-         lost = mul(add(ONE, r), decayed(shortfall_of(r, b.stretch, ZERO, parameters[1])));
+    real r = decay(b.stretch);
+    real lost = mul(add(ONE, r), decayed(shortfall_of(r, b.stretch, ZERO, parameters[1])));
     mask large = less(b.p.high.p, CONSTANT(0.1));
     real y = choose(large, ZERO, over(b.p.high.q, b.p.high.p));
     real lift =
@@ -82,14 +82,11 @@ CHANCE(quantile)
     return chance_on_edges(on_edge(v), v, from_depth(over(real_log1p(x), theta)));
 }
 
-static vec limit(const vec *parameters)
-{
-    return where(eq(vmax(parameters[0], parameters[1]), INF), 1, NOT_A_NUMBER);
-}
 static vec as_gumbel(const vec *parameters)
 {
     return where(eq(parameters[0], 0), parameters[1], NOT_A_NUMBER);
 }
+
 static vec as_clayton(const vec *parameters)
 {
     return where(eq(parameters[1], 1), parameters[0], NOT_A_NUMBER);
@@ -97,7 +94,7 @@ static vec as_clayton(const vec *parameters)
 
 FAMILY_TABLE = {
     .domain = {{0, INF}, {1, INF}},
-    .limit = limit,
+    .limit = limit_of_either,
     .reductions = {{&FAMILY_NAMED(gumbel), as_gumbel}, {&FAMILY_NAMED(clayton), as_clayton}},
     .cdf = cdf,
     .sf = sf,

@@ -23,13 +23,8 @@ INLINE pieces pieces_at(point u, point v, vec theta, vec delta)
     powers inner_p = powers_of(inner, delta);
     real rise = clayton_rise(inner_p, delta);
     chance kept = from_depth(rise);
-    return (pieces){d,
-                    inner,
-                    p,
-                    inner_p,
-                    rise,
-                    mul(p.high.q, kept.p),
-                    over(mul(p.high.q, kept.q), not_tiny(p.high.p))};
+    real w = over(mul(p.high.q, kept.q), not_tiny(p.high.p));
+    return (pieces){d, inner, p, inner_p, rise, mul(p.high.q, kept.p), w};
 }
 
 INLINE real rise_of(pieces b, vec theta) { return divided(real_log1p(b.w), theta); }
@@ -88,14 +83,11 @@ CHANCE(quantile)
                            joe_point(from_depth(divided(real_log1p(growth), delta)), theta));
 }
 
-static vec limit(const vec *parameters)
-{
-    return where(eq(vmax(parameters[0], parameters[1]), INF), 1, NOT_A_NUMBER);
-}
 static vec as_joe(const vec *parameters)
 {
     return where(eq(parameters[1], 0), parameters[0], NOT_A_NUMBER);
 }
+
 static vec as_clayton(const vec *parameters)
 {
     return where(eq(parameters[0], 1), parameters[1], NOT_A_NUMBER);
@@ -103,7 +95,7 @@ static vec as_clayton(const vec *parameters)
 
 FAMILY_TABLE = {
     .domain = {{1, INF}, {0, INF}},
-    .limit = limit,
+    .limit = limit_of_either,
     .reductions = {{&FAMILY_NAMED(joe), as_joe}, {&FAMILY_NAMED(clayton), as_clayton}},
     .cdf = cdf,
     .sf = sf,

@@ -46,8 +46,8 @@ INLINE real discordant_sf(pieces c, real lift, vec theta)
 {
     real most = most_of(c.d);
     real a = negated(over(c.p.low.q, c.p.low.p)), b = negated(over(c.p.high.q, c.p.high.p));
-    chance alpha = from_depth(times(1.0 + theta, most)),
-           beta = from_depth(times(1.0 + theta, c.d.least));
+    chance alpha = from_depth(times(1.0 + theta, most));
+    chance beta = from_depth(times(1.0 + theta, c.d.least));
     real s = over(add(ONE, c.p.w), c.p.low.p);
     real gained = add(add(mul(b, alpha.q), mul(a, beta.q)), mul3(s, alpha.q, beta.q));
     return sub(gained, mul(mul3(s, alpha.p, beta.p), decayed(times(-1.0 - theta, lift))));

@@ -139,6 +139,7 @@ void SHARED(at_scores)(const family *f, int task, const vec *in, vec *out);
 INLINE point flipped(point u) { return (point){u.q, u.p}; }
 INLINE mask on_edge(point u) { return either(is_zero(u.p), is_zero(u.q)); }
 INLINE mask in_upper_half(point u) { return less(u.q, u.p); }
+
 INLINE chance choose_chance(mask m, chance a, chance b)
 {
     return (chance){choose(m, a.p, b.p), choose(m, a.q, b.q)};

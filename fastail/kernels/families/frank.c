@@ -11,8 +11,8 @@ INLINE point aligned_with(vec theta, point v) { return choose_chance(gt(theta, 0
    logarithm rises with it alone. */
 INLINE real signed_cdf(point u, point v, vec signed_theta)
 {
-    real theta = real_like(vabs(signed_theta), u.p), spread = over(ONE, theta),
-         gap = difference(u, v);
+    real theta = real_like(vabs(signed_theta), u.p), spread = over(ONE, theta);
+    real gap = difference(u, v);
     mask u_is_higher = is_positive(gap), negative = lt(signed_theta, 0);
     real reach = choose(u_is_higher, v.p, u.p);
     chance low = from_depth(mul(theta, reach)), fall = from_depth(mul(theta, magnitude(gap)));
@@ -49,8 +49,8 @@ FORMULA(pdf)
 CHANCE(conditional)
 {
     real theta = real_like(vabs(parameters[0]), u.p);
-    real gap = difference(u, aligned_with(parameters[0], v)),
-         fall = decay(mul(theta, magnitude(gap)));
+    real gap = difference(u, aligned_with(parameters[0], v));
+    real fall = decay(mul(theta, magnitude(gap)));
     return from_odds(mul(choose(is_positive(gap), ONE, fall), decayed(mul(theta, u.p))),
                      mul(choose(is_positive(gap), fall, ONE), decayed(mul(theta, u.q))));
 }
@@ -62,8 +62,8 @@ CHANCE(quantile)
     real theta = real_like(vabs(parameters[0]), u.p);
     point given = aligned_with(parameters[0], v);
     chance a = from_depth(mul(theta, given.p)), b = from_depth(mul(theta, given.q));
-    real below = mul3(a.p, add(u.q, mul(u.p, b.p)), u.q),
-         above = mul3(b.p, add(u.p, mul(u.q, a.p)), u.p);
+    real below = mul3(a.p, add(u.q, mul(u.p, b.p)), u.q);
+    real above = mul3(b.p, add(u.p, mul(u.q, a.p)), u.p);
     mask upper = less(below, above);
     real growth =
         over(mul3(u.p, u.q, add(a.q, mul(a.p, b.q))), not_tiny(choose(upper, above, below)));

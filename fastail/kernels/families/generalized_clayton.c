@@ -83,8 +83,8 @@ FORMULA(transposed_above_below)
 CHANCE(transposed_conditional)
 {
     pieces k = pieces_at(v, u, parameters);
-    chance own = from_depth(excess_over_u(k)),
-           joint = from_depth(times(1.0 + k.theta, excess_over_u(k)));
+    chance own = from_depth(excess_over_u(k));
+    chance joint = from_depth(times(1.0 + k.theta, excess_over_u(k)));
     return (chance){add(mul(k.c.q, own.p), mul(k.c.p, joint.p)),
                     add(mul(k.c.q, own.q), mul(k.c.p, joint.q))};
 }

@@ -37,8 +37,8 @@ typedef struct {
 
 OUTLINE ratios ratios_at(vec stretch, vec theta)
 {
-    vec c = 0.5 * theta * stretch, s = 1.0 / theta, inner = mills(vabs(c - s)),
-        outer = mills(c + s);
+    vec c = 0.5 * theta * stretch, s = 1.0 / theta, inner = mills(vabs(c - s));
+    vec outer = mills(c + s);
     vec slope = (inner - outer) * theta;
     mask close = both(lt(200.0 * s, vmax(c, 1)), lt(c, INF));
     if (any(close))
@@ -59,8 +59,8 @@ INLINE pieces pieces_at(point u, point v, vec theta)
     depths d = depths_of(u, v);
     ratios r = ratios_at(as_double(stretch_of(d)), theta);
     real height = decay(real_like(0.5 * r.z * r.z, u.p)), tail = times(r.inner, height);
-    chance lesser = {tail, sub(ONE, tail)},
-           inner = choose_chance(gt(r.z, 0), lesser, flipped(lesser));
+    chance lesser = {tail, sub(ONE, tail)};
+    chance inner = choose_chance(gt(r.z, 0), lesser, flipped(lesser));
     real outer = times(r.outer, height);
     real part = choose(r.resolved, divided(times(r.slope, height), theta), sub(inner.p, outer));
     return (pieces){d, height, inner, outer, mul(d.least, part)};

@@ -9,8 +9,8 @@
 
 typedef struct { vec p, q; } plain_chance;
 
-/* log(x + rest), within 2 ulp, for a `rest` no larger than an ulp of x and an x that is 0, infinite
-   or within 2^(+-1022). It takes half the time of precise_log. */
+/* log(x + rest), within 2 ulp, for a `rest` no larger than an ulp of x. Unlike dd_log, it has no
+   low part to keep, and does not divide. */
 INLINE vec rough_log(vec x, vec rest)
 {
     bits moved = to_bits(x) + (0x3ff0000000000000 - LOG_FIRST_MANTISSA);

@@ -44,4 +44,10 @@ INLINE real clayton_fall(depths d, real rise, vec theta)
     return add(rise, times(theta, add(d.gap, add(rise, rise))));
 }
 
+/* For a family in which V is U where either parameter is infinite. */
+OUTLINE vec limit_of_either(const vec *parameters)
+{
+    return where(eq(vmax(parameters[0], parameters[1]), INF), 1, NOT_A_NUMBER);
+}
+
 #endif

@@ -10,31 +10,28 @@ INLINE void solve_as(const equation *e, wide *z_out, wide *growth_out, bool far)
     real c = fetch(&e->c, far), target = fetch(&e->target, far), most = over(target, weight);
     if (e->has_logarithm)
         most = real_expm1(most);
-    real z = smaller(real_log1p(over(most, c)), over(target, add(slope, mul(weight, c)))),
-         growth = z;
+    real z = smaller(real_log1p(over(most, c)), over(target, add(slope, mul(weight, c))));
+    real growth = z;
     real flat = sub(ONE, times(splat(e->has_logarithm), smaller(c, ONE)));
     mask going = unless(is_positive(z), is_endless(z));
-    if (far && e->has_logarithm) {
-        /* Where z has no digits left for the bend of g, that is a corner at -log c. */
-        mask unresolved = both(going, less(CONSTANT(0x1p50), z));
-        if (any(unresolved)) {
-            real past =
-                over(add(target, mul(weight, real_log1p(over(ONE, c)))), add(slope, weight));
-            z = choose(unresolved, smaller(past, z), z);
-            growth = choose(unresolved, real_expm1(z), growth);
-            going = unless(going, unresolved);
-        }
+    /* Where z has no digits left for the bend of g, that is a corner at -log c. */
+    mask unresolved = both(going, less(CONSTANT(0x1p50), z));
+    if (far && e->has_logarithm && any(unresolved)) {
+        real past = over(add(target, mul(weight, real_log1p(over(ONE, c)))), add(slope, weight));
+        z = choose(unresolved, smaller(past, z), z);
+        growth = choose(unresolved, real_expm1(z), growth);
+        going = unless(going, unresolved);
     }
     for (int n = 0; n < 50 && any(going); n++) {
-        /* g' = rate / base, and g'' = rate flat / base^2. */
+        /* The first two derivatives of weight g are rate / base and rate flat / base^2. */
         real grown = real_expm1(z), g = mul(c, grown), rate = mul(weight, add(c, g));
         real base = real_like(splat(1), z);
         if (e->has_logarithm) {
             base = add(ONE, g);
             g = real_log1p(g);
         }
-        real miss = sub(add(mul(slope, z), mul(weight, g)), target),
-             steep = add(mul(slope, base), rate);
+        real miss = sub(add(mul(slope, z), mul(weight, g)), target);
+        real steep = add(mul(slope, base), rate);
         real square = mul(steep, steep), turn = smaller(square, mul3(miss, rate, flat));
         real step = over(mul3(miss, base, steep), sub(square, mul(CONSTANT(0.5), turn)));
         vec size = as_double(step);
@@ -98,8 +95,8 @@ INLINE void search_as(const inverse *f, wide_chance *out, bool far)
     point w = fetch_point(f->level, far), given = fetch_point(f->v, far);
     vec reach = splat(far ? INF : 170), low = -reach, high = reach, rest = splat(0);
     vec t = log_of_ratio(given.p, given.q), last = splat(INF), before_last = last;
-    mask going = is_number(t + w.p.mantissa + f->parameters[0] + f->parameters[1]),
-         found = invert(going);
+    mask going = is_number(t + w.p.mantissa + f->parameters[0] + f->parameters[1]);
+    mask found = invert(going);
     t = where(lt(vabs(t), reach), t, 0);
     for (int n = 0; n < (far ? 400 : 40) && any(going); n++) {
         point u = from_logit(t, splat(0), w.p);
