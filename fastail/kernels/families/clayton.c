@@ -1,4 +1,7 @@
-/* Clayton: C = max(u^-theta + v^-theta - 1, 0)^(-1/theta), theta >= -1. See powers.h. */
+/* Clayton: C = max(u^-theta + v^-theta - 1, 0)^(-1/theta), theta >= -1. See powers.h.
+
+   The worst known error:
+   2.0e-13  clayton_copula_conditional_cdf(0.9999101695824316, 1.23938297350871e-216, -0.02607742342577009) */
 #define FAMILY clayton
 #include "exact_depths.h"
 #include "powers.h"

@@ -55,7 +55,7 @@ OUTLINE void set_parameters(evaluation *e, vec a, vec b)
 
 INLINE mask is_trusted(vec x)
 {
-    mask exact_zero = eq(from_bits(to_bits(x) ^ 0xbff0000000000000), 1);
+    mask exact_zero = eq(from_bits(to_bits(x) ^ BITS(0xbff0000000000000)), 1);
     return either(both(gt(x, PLAIN_FLOOR), lt(x, 1 / PLAIN_FLOOR)), exact_zero);
 }
 

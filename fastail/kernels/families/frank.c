@@ -1,7 +1,10 @@
 /* Frank: C = -log(1 - E(u) E(v) / E(1)) / theta, where E(s) = 1 - exp(-theta s).
 
    The formulas are for theta > 0. Reflecting V changes the sign of theta. m and M are the smaller
-   and larger of u and v. */
+   and larger of u and v.
+
+   The worst known error:
+   4.4e-14  frank_copula_pdf(0.2579845781348475, 1.8248358830547889e-65, 2509.6842219054747) */
 #define FAMILY frank
 #include "family.h"
 

@@ -1,4 +1,7 @@
-/* Gumbel: C = exp(-l), l = (x^theta + y^theta)^(1/theta) = max(x, y) exp(bend), theta >= 1. */
+/* Gumbel: C = exp(-l), l = (x^theta + y^theta)^(1/theta) = max(x, y) exp(bend), theta >= 1.
+
+   The worst known error:
+   9.9e-14  gumbel_copula_conditional_cdf(1.5858732313455158e-275, 0.8966180149191435, 2.4954106741994293) */
 #define FAMILY gumbel
 #include "depths.h"
 #include "inverses.h"

@@ -13,9 +13,9 @@ typedef struct { vec p, q; } plain_chance;
    low part to keep, and does not divide. */
 INLINE vec rough_log(vec x, vec rest)
 {
-    bits moved = to_bits(x) + (0x3ff0000000000000 - LOG_FIRST_MANTISSA);
-    vec n = from_bits(moved >> 52 | 0x4330000000000000) - (0x1p52 + 1023);
-    vec scale = from_bits(0x7fe0000000000000 - (moved & 0x7ff0000000000000));
+    bits moved = to_bits(x) + BITS(0x3ff0000000000000 - LOG_FIRST_MANTISSA);
+    vec n = from_bits(moved >> 52 | BITS(0x4330000000000000)) - (0x1p52 + 1023);
+    vec scale = from_bits(BITS(0x7fe0000000000000) - (moved & BITS(0x7ff0000000000000)));
     cell c = cell_of(moved >> 48);
     vec inverse = lookup(LOG_CELLS, 0, c) * scale, r = vfma(x, inverse, -1.0);
     vec low =
