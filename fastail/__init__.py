@@ -14,7 +14,7 @@ if _typing.TYPE_CHECKING:
     from ._config import get_include, show_config
     from .mp import PrecisionError
 
-__version__ = "0.2.0"
+__version__ = "0.1.0"
 __all__ = [
     "DomainError",
     "PrecisionError",
