@@ -15,10 +15,14 @@ typedef struct {
     mask upper;
 } tail_point;
 
-OUTLINE dd depth_of_tail(vec mantissa, vec exponent)
+/* Each depth starts as its tail's mantissa and exponent. The two logarithms overlap. */
+OUTLINE void find_depths(tail_point at[2])
 {
-    dd own = dd_negate(log_of_normal(mantissa, exponent + 1.0));
-    return dd_where(gt(mantissa, 0), dd_or_zero(gt(own.hi, 0), own), dd_of(splat(INF)));
+    UNROLLED for (int i = 0; i < 2; i++) {
+        vec mantissa = at[i].depth.hi;
+        dd own = dd_negate(log_of_normal(mantissa, at[i].depth.lo + 1.0));
+        at[i].depth = dd_where(gt(mantissa, 0), dd_or_zero(gt(own.hi, 0), own), dd_of(splat(INF)));
+    }
 }
 
 INLINE void tail_points(point u, point v, tail_point out[2])
@@ -26,10 +30,11 @@ INLINE void tail_points(point u, point v, tail_point out[2])
     real tails[] = {smaller(u.p, u.q), smaller(v.p, v.q)};
     vec top = vmax(tails[0].exponent, tails[1].exponent);
     UNROLLED for (int i = 0; i < 2; i++) {
-        out[i].depth = depth_of_tail(tails[i].mantissa, u.p.far ? tails[i].exponent : splat(0));
+        out[i].depth = (dd){tails[i].mantissa, u.p.far ? tails[i].exponent : splat(0)};
         out[i].tail = u.p.far ? aligned(stored(tails[i]), top) : tails[i].mantissa;
         out[i].upper = in_upper_half(i ? v : u);
     }
+    find_depths(out);
 }
 
 /* |log(T_u / T_v)|, with relative accuracy. */

@@ -23,65 +23,62 @@ OUTLINE dd size_beside(const tail_point at[2], vec size, vec rough_gap)
 
 INLINE dd with_sign(mask positive, dd size) { return dd_where(positive, size, dd_negate(size)); }
 
-INLINE dd size_of(const tail_point *at)
-{
-    mask none = lt(splat(1), 0);
-    return quantile_at_depth(at->depth, none, none);
-}
+typedef struct { dd h, k, deviation; vec inverse_deviation; } scores;
 
-OUTLINE void scores_of(const tail_point at[2], vec rho, dd scores[2])
+/* The three square roots share one division. Only a `pair` of margins needs the gap refined. */
+OUTLINE void find_scores(const tail_point at[2], const vec *rho, bool pair, scores *out)
 {
-    dd h = size_of(at), k = size_of(at + 1);
-    mask close = both(gt(vabs(rho), NEARLY_SINGULAR), lt(vabs(h.hi - k.hi), CLOSE_GAP));
-    if (any(close)) {
+    dd squares[] = {dd_halve(decay_at_depth(at[0].depth)), dd_halve(decay_at_depth(at[1].depth)),
+                    spread_of(*rho).variance};
+    vec roots[3], rests[3];
+    UNROLLED for (int i = 0; i < 3; i++) {
+        roots[i] = vsqrt(squares[i].hi);
+        rests[i] = vfma(-roots[i], roots[i], squares[i].hi) + squares[i].lo;
+    }
+    vec a = roots[0] + 1e-40, b = roots[1] + 1e-40, inverse = 1.0 / (a * b * roots[2]);
+    vec inverse_sizes = inverse * roots[2], inverse_deviation = inverse * (a * b);
+    dd h = {2.0 * roots[0], rests[0] * (inverse_sizes * b)};
+    dd k = {2.0 * roots[1], rests[1] * (inverse_sizes * a)};
+
+    mask close = both(gt(vabs(*rho), NEARLY_SINGULAR), lt(vabs(h.hi - k.hi), CLOSE_GAP));
+    if (pair && any(close)) {
         dd beside = size_beside(at, k.hi, h.hi - k.hi);
         h = dd_where(close, ordered_sum(beside.hi, beside.lo + k.lo), h);
     }
-    scores[0] = with_sign(at[0].upper, h);
-    scores[1] = with_sign(at[1].upper, k);
+    *out = (scores){with_sign(at[0].upper, h), with_sign(at[1].upper, k),
+                    {roots[2], 0.5 * rests[2] * inverse_deviation}, inverse_deviation};
 }
 
-INLINE dd deviation_of(vec rho) { return dd_sqrt(spread_of(rho).variance); }
-
-INLINE dd standardized(const dd scores[2], vec rho, dd deviation, vec inverse)
+INLINE dd standardized(const scores *x, vec rho)
 {
-    return dd_divide_with(dd_subtract(scores[0], dd_scale(scores[1], rho)), deviation, inverse);
-}
-
-INLINE tail_chance normal_chance(dd z)
-{
-    /* Mills' ratio takes the rounded z, which the remainder moves by less than an ulp. */
-    return (tail_chance){smaller_tail(z), gt(z.hi, 0)};
+    dd residual = dd_subtract(x->h, dd_scale(x->k, rho));
+    dd z = dd_divide_with(residual, x->deviation, x->inverse_deviation);
+    return ordered_sum(z.hi, z.lo);
 }
 
 OUTLINE scaled lower_quadrant(const tail_point at[2], vec rho)
 {
-    dd scores[2];
-    scores_of(at, rho, scores);
-    return orthant_of(dd_negate(scores[0]), dd_negate(scores[1]), rho).probability;
+    scores x;
+    find_scores(at, &rho, true, &x);
+    return orthant_of(dd_negate(x.h), dd_negate(x.k), rho).probability;
 }
 
 OUTLINE scaled density_at(const tail_point at[2], vec rho)
 {
-    dd scores[2], deviation = deviation_of(rho);
-    vec inverse = 1.0 / deviation.hi;
-    scores_of(at, rho, scores);
-    dd z = standardized(scores, rho, deviation, inverse);
-    return (scaled){inverse, dd_subtract(half_square(z), half_square(scores[0]))};
+    scores x;
+    find_scores(at, &rho, true, &x);
+    dd decay = dd_subtract(half_square(standardized(&x, rho)), half_square(x.h));
+    return (scaled){x.inverse_deviation, decay};
 }
 
-OUTLINE tail_chance given_v(const tail_point at[2], vec rho)
+/* The conditional cdf at the first point, or with `inverse` the point at that level. */
+OUTLINE tail_chance given_v(const tail_point at[2], vec rho, bool inverse)
 {
-    dd scores[2], deviation = deviation_of(rho);
-    scores_of(at, rho, scores);
-    return normal_chance(standardized(scores, rho, deviation, 1.0 / deviation.hi));
-}
-
-OUTLINE tail_chance level_given_v(const tail_point at[2], vec rho)
-{
-    dd scores[2], deviation = deviation_of(rho);
-    scores_of(at, splat(0), scores);
-    return normal_chance(dd_add(dd_scale(scores[1], rho), dd_multiply(scores[0], deviation)));
+    scores x;
+    find_scores(at, &rho, !inverse, &x);
+    dd z = inverse ? dd_add(dd_scale(x.k, rho), dd_multiply(x.h, x.deviation))
+                   : standardized(&x, rho);
+    return (tail_chance){smaller_tail(z), gt(z.hi, 0)};
 }
 
 INLINE real signed_cdf(point u, point v, vec rho)
@@ -111,7 +108,7 @@ CHANCE(conditional_cdf)
 {
     tail_point at[2];
     tail_points(u, v, at);
-    chance inside = chance_of_tail(given_v(at, parameters[0]), u.p);
+    chance inside = chance_of_tail(given_v(at, parameters[0], false), u.p);
     return chance_on_edges(on_edge(v), flipped(follower(v, parameters[0])), inside);
 }
 
@@ -119,7 +116,7 @@ CHANCE(conditional_quantile)
 {
     tail_point at[2];
     tail_points(u, v, at);
-    chance inside = chance_of_tail(level_given_v(at, parameters[0]), u.p);
+    chance inside = chance_of_tail(given_v(at, parameters[0], true), u.p);
     inside = chance_on_edges(on_edge(u), u, inside);
     return chance_on_edges(on_edge(v), follower(v, parameters[0]), inside);
 }

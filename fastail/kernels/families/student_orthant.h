@@ -77,11 +77,12 @@ INLINE student_panel real_panel(const student_integrand *f, vec start, vec width
     vec rest[NODES], exponent[NODES], sum = splat(0), power = sum;
     for (int i = 0; i < NODES; i++) {
         student_node at = node_at(f, vfma(width, LEGENDRE_16[i][0], start));
-        bits biased = (to_bits(at.square + at.excess) - to_bits(at.square) + 0x3ff8000000000000) >> 52;
+        bits biased = to_bits(at.square + at.excess) - to_bits(at.square);
+        biased = (biased + BITS(0x3ff8000000000000)) >> 52;
         vec near = at.square * from_bits(biased << 52), above = at.excess + (at.square - near);
         vec below = vfma(2, near, above), inverse = 1.0 / (below * at.spread);
         vec y = above * at.spread * inverse;
-        vec n = from_bits(biased | 0x4330000000000000) - (0x1p52 + 1023);
+        vec n = from_bits(biased | BITS(0x4330000000000000)) - (0x1p52 + 1023);
         rest[i] = at.cube * below * inverse;
         exponent[i] = vfma(y, polynomial(TWICE_ATANH, y * y), n * LN2[0]);
     }
