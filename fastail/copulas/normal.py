@@ -40,7 +40,7 @@ class Normal(Compiled, name="normal"):
     parameters: ClassVar = {"rho": CORRELATION}
     rho: Any
     _radially_symmetric = True
-    _cost = 50
+    _cost = 24
 
     def __init__(self, rho: Numbers, *, errors: Errors = "raise") -> None:
         self._set_parameters(rho, errors=errors)
@@ -94,7 +94,7 @@ class Normal(Compiled, name="normal"):
     def _mp_event(self, threshold: Any) -> Any:
         from fastail.mp.copulas import NormalEvent
 
-        return NormalEvent(self._mp(), threshold, *self._mp_parameters(), self._mp_complement())
+        return NormalEvent(self._mp(), threshold, self._mp_parameters()[0], self._mp_complement())
 
     @property
     def _concordance_sign(self) -> float:

@@ -38,9 +38,7 @@ class Columns:
             return
         array = _in_order("data", data)
         if array.ndim not in (1, 2):
-            raise ValueError(
-                f"data must be one column or a table, got shape {array.shape}"
-            )
+            raise ValueError(f"data must be one column or a table, got shape {array.shape}")
         self.rows, self.is_table = np.ascontiguousarray(np.atleast_2d(array.T)), array.ndim == 2
         self.names = list(range(len(self.rows)))
 

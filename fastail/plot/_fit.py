@@ -75,7 +75,7 @@ def fitted_tail_dependence(
     members = labelled(_model(fits))
     empirical_tail_dependence(x, y, 0.5)  # It refuses what are no pairs.
     x, y = map(to_double, align({"x": x, "y": y}, last_axis="observations")[1])
-    size = max(np.count_nonzero(~(np.isnan(x) | np.isnan(y))), 2)
+    size = max(int(np.count_nonzero(~(np.isnan(x) | np.isnan(y)))), 2)
     seen = np.unique(np.geomspace(min(_FEWEST, size // 2), size // 2, 40).round()) / size
     lower, upper = (empirical_tail_dependence(x, y, q=seen, tail=tail) for tail in _TAILS)
     value, low, high = map(_both_tails, lower, upper)

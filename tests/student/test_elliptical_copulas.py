@@ -92,3 +92,13 @@ def test_a_point_does_not_depend_on_its_neighbours(method):
     df = rng.choice([1e-3, 0.5, 1, 4, 4.5, 9, 33, 100, np.inf], 200)
     alone = [getattr(StudentT(*x[:2]), method)(*x[2:]) for x in zip(rho, df, u, v, strict=True)]
     np.testing.assert_array_equal(getattr(StudentT(rho, df), method)(u, v), alone)
+
+
+@pytest.mark.parametrize("method", ["cdf", "sf"])
+def test_whole_batches_of_the_normal_copula_match_single_points(method):
+    rng = np.random.default_rng(5)
+    u, v = rng.random((2, 1000)) ** rng.choice([0.01, 1, 10], (2, 1000))
+    rho = np.tanh(rng.normal(size=1000) * np.linspace(0.5, 4, 1000))
+    u[300], rho[450] = 0, 1
+    alone = [getattr(Normal(x[0]), method)(*x[1:]) for x in zip(rho, u, v, strict=True)]
+    np.testing.assert_array_equal(getattr(Normal(rho), method)(u, v), alone)

@@ -1,5 +1,8 @@
 /* The normal copula, on double-double quantiles h and k of u and v. An error of one ulp in k would
-   cost z k / sqrt(1 - rho^2), where z = (h - rho k) / sqrt(1 - rho^2) is h as V sees it. */
+   cost z k / sqrt(1 - rho^2), where z = (h - rho k) / sqrt(1 - rho^2) is h as V sees it.
+
+   The worst known error:
+   4.2e-13  normal_copula_pdf(0.0028879779863700775, 0.0028881291686015916, 0.9999999999998883) */
 #define FAMILY normal
 #include "../orthant.h"
 #include "../quantile.h"
@@ -138,6 +141,66 @@ vec TARGETED(fastail_normal_orthant)(vec h, vec k, vec rho, bool logarithm)
 {
     return logarithm ? orthant_log(dd_of(h), dd_of(k), rho) : orthant_value(dd_of(h), dd_of(k), rho);
 }
+
+#if LANES > 1
+enum { BATCH = 128, VECTORS = BATCH / LANES };
+
+/* The cdf or sf of a whole batch, with the same bits as the shared loop gives. That would hand the
+   orthant one vector at a time, and its stages want more. It declines unless all is ordinary. */
+INLINE bool staged_quadrants(bool upper, const double *const *in, double *out)
+{
+    vec columns[5][VECTORS], pieces[4][VECTORS], least[VECTORS], most[VECTORS];
+    for (int v = 0; v < VECTORS; v++) {
+        vec rho = load(in[2] + v * LANES);
+        point ends[2];
+        UNROLLED for (int j = 0; j < 2; j++) {
+            vec p = load(in[j] + v * LANES);
+            ends[j] = (point){plain_real(upper ? 1.0 - p : p), plain_real(upper ? p : 1.0 - p)};
+            if (!all(gt(p * (1.0 - p) * vabs(rho), PLAIN_REACH)))
+                return false;
+        }
+        if (!all(both(gt(vabs(rho), 0x1p-60), lt(vabs(rho), 1))))
+            return false;
+        tail_point at[2];
+        scores x;
+        tail_points(ends[0], ends[1], at);
+        find_scores(at, &rho, true, &x);
+        columns[0][v] = -x.h.hi, columns[1][v] = -x.k.hi, columns[2][v] = rho;
+        columns[3][v] = -x.h.lo, columns[4][v] = -x.k.lo;
+        least[v] = difference(ends[0], flipped(ends[1])).mantissa;
+        most[v] = smaller(ends[0].p, ends[1].p).mantissa;
+    }
+#define INPUT(j) (const double *)columns[j]
+#define OUTPUT(j) (double *)pieces[j]
+    TARGETED(fastail_orthants)(BATCH, (const double *[]){REPEAT_5(INPUT)},
+                               (double *[]){REPEAT_4(OUTPUT)});
+    for (int v = 0; v < VECTORS; v++) {
+        pieces[0][v] = scaled_value((scaled){pieces[0][v], {pieces[1][v], pieces[2][v]}});
+        if (upper && !all(gt(pieces[0][v], PLAIN_FLOOR)))
+            return false;
+    }
+    for (int v = 0; v < VECTORS; v++)
+        store(out + v * LANES, vmin(most[v], vmax(least[v], pieces[0][v])));
+    return true;
+}
+
+OUTLINE void staged_loop(const family *f, inputs form, int count, int task, size_t n,
+                         const double *const *in, double *const *out)
+{
+    if (task != CDF && task != SF) {
+        SHARED(loop)(f, form, count, task, n, in, out);
+        return;
+    }
+    for (size_t i = 0; i < n; i += BATCH) {
+        const double *batch_in[] = {in[0] + i, in[1] + i, in[2] + i};
+        size_t size = n - i < BATCH ? n - i : BATCH;
+        if (size < BATCH || !staged_quadrants(task == SF, batch_in, out[0] + i))
+            SHARED(loop)(f, form, count, task, size, batch_in, (double *[]){out[0] + i});
+    }
+}
+
+#define FAMILY_LOOP staged_loop
+#endif
 
 #define PUBLIC_PARAMETERS 1
 #include "register.h"

@@ -3,6 +3,11 @@
    loop, which export.h would repeat in each. */
 #include "../kernel.h"
 
+/* A family may put a loop of its own in front of the shared one. */
+#ifndef FAMILY_LOOP
+#define FAMILY_LOOP SHARED(loop)
+#endif
+
 #define OWN(prefix, suffix) TARGETED_NAME(JOINED(JOINED(prefix, FAMILY), suffix))
 
 #if LANES == 1
@@ -21,7 +26,7 @@
     array_function OWN(fastail_array_, suffix);                                         \
     void OWN(fastail_array_, suffix)(size_t n, const double *const *in, double *out)    \
     {                                                                                   \
-        SHARED(loop)(&FAMILY_NAMED(FAMILY), form, count, task, n, in, &out); \
+        FAMILY_LOOP(&FAMILY_NAMED(FAMILY), form, count, task, n, in, &out); \
     }
 
 ENTRY(_copula, DOUBLES, 4, TASK_FOLLOWS)

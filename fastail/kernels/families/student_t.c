@@ -2,7 +2,11 @@
 
    The quantiles overflow, so they are divided by sqrt(nu + M^2), where M is the larger in size and
    m the other. Given V, (h - rho k) / sqrt((1 - rho^2) (nu + k^2)) is X / sqrt(nu + 1) for a t
-   variable X with nu + 1 degrees of freedom. */
+   variable X with nu + 1 degrees of freedom.
+
+   The worst known errors:
+   2.3e-13  student_t_copula_conditional_cdf(4.894957172976908e-276, 0.5000000000005542, -0.3075400917622778, 625.2767630062635)
+   1.3e-13  bvt_cdf(-6.383243719493778, -5.6480142060403855, -0.840609267233607, 15450.357321287303) */
 #define FAMILY student_t
 #include "elliptical.h"
 #include "student_bivariate.h"
