@@ -54,8 +54,6 @@ class Fit:
     (0.00750111, (), True)
     """
 
-    __module__ = "fastail.fit"
-
     def __init__(
         self, model: Any, likelihood: Likelihood, scales: Mapping[str, Scale], peak: Peak, size: int
     ) -> None:
