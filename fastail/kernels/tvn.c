@@ -1,4 +1,8 @@
-/* Kernels of the trivariate normal: the cdf is the orthant at minus the limits. */
+/* Kernels of the trivariate normal: the cdf is the orthant at minus the limits.
+
+   The worst known relative error:
+     3.9e-15  tvn_sf(-3.5390711085970135, 3.539036318878359, 1.7255817599644727, -0.9999999492891292, 0.29707404129822335, -0.2973748127765765)
+*/
 #include "tvn_gradient.h"
 
 #define POINT vec h1, vec h2, vec h3, vec rho12, vec rho13, vec rho23

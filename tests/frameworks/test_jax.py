@@ -1,5 +1,6 @@
 """fastail.jax: values, derivatives and transforms. Each compilation is slow, so they are few."""
 
+import doctest
 import runpy
 from pathlib import Path
 
@@ -141,3 +142,8 @@ def test_the_greeks_example_against_differences():
     slopes = differences(lambda shift: valuation(shift).price)
     assert_allclose(delta, slopes(0), 1e-6)
     assert_allclose(gamma, differences(slopes)(0), atol=1e-9)
+
+
+def test_docstrings():
+    failed, tried = doctest.testmod(fj)
+    assert tried > failed == 0

@@ -1,5 +1,6 @@
 """fastail.torch: values, derivatives and transforms."""
 
+import doctest
 import runpy
 from pathlib import Path
 
@@ -153,3 +154,8 @@ def test_the_probit_example(capsys):
     y = torch.tensor(np.repeat([[1, 1], [1, 0], [0, 1], [0, 0]], [522, 54, 34, 22], axis=0))
     fitted, _ = example["fit"](torch.ones(632, 1).double(), y, torch.zeros(3).double())
     assert fitted[2].tanh().item() == approx(0.51718097005472, 1e-9)
+
+
+def test_docstrings():
+    failed, tried = doctest.testmod(ft)
+    assert tried > failed == 0
