@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from command_line import succeed
 
 import fastail
 
@@ -15,7 +16,9 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = Path(fastail.__file__).parent
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 FLOAT = re.compile(r"(?<![\w.])(-?\d+(?:\.\d*(?:e[-+]?\d+)?|e[-+]?\d+))(?![\w.])")
-FENCE = re.compile(r"^\s*```")
+BLOCK = re.compile(r"(?s)```(pycon|sh)\n(.*?)```")
+# `make test` installs neither; `make test-frameworks` runs the examples that need them.
+FRAMEWORKS = re.compile(r">>> import (jax|torch)\b")
 
 PAGES = [
     page
@@ -53,20 +56,9 @@ class Checker(doctest.OutputChecker):
 
 def run(tests):
     runner, report = doctest.DocTestRunner(Checker(), verbose=False, optionflags=FLAGS), []
-    results = [runner.run(test, out=report.append) for test in tests]
+    results = [runner.run(test, out=report.append, clear_globs=False) for test in tests]
     assert not any(result.failed for result in results), "".join(report)
     assert any(result.attempted for result in results)
-
-
-def pycon_blocks(text):
-    """The page with everything outside its pycon blocks blanked, so line numbers hold."""
-    inside, lines = False, []
-    for line in text.splitlines():
-        fence = FENCE.match(line)
-        lines.append(line if inside and not fence else "")
-        if fence:
-            inside = line.strip() == "```pycon"
-    return "\n".join(lines)
 
 
 @pytest.fixture(autouse=True)
@@ -76,6 +68,8 @@ def _in_temporary_directory(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", MODULES)
 def test_docstrings(name):
+    if name in ("fastail.jax", "fastail.torch"):
+        pytest.importorskip(name.removeprefix("fastail."))
     module = importlib.import_module(name)
     finder, names = doctest.DocTestFinder(), {"np": np, "fastail": fastail}
     tests = finder.find(module, extraglobs=names)
@@ -87,6 +81,18 @@ def test_docstrings(name):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_pages(page):
-    text = pycon_blocks(page.read_text(encoding="utf-8"))
+    """The blocks run in order. So do a tutorial's commands, whose files its examples share."""
+    text = page.read_text(encoding="utf-8")
     names = {"np": np, "fastail": fastail, "__name__": "__main__"}
-    run([doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)])
+    for block in BLOCK.finditer(text):
+        kind, body = block.groups()
+        if kind == "pycon":
+            for framework in FRAMEWORKS.findall(body):
+                pytest.importorskip(framework)
+            line = text.count("\n", 0, block.start(2))
+            test = doctest.DocTestParser().get_doctest(body, names, page.name, str(page), line)
+            run([test])
+            names = test.globs
+        elif page.parent.name == "tutorials":
+            for command in body.splitlines():
+                succeed(command.removeprefix("fastail "))

@@ -1,4 +1,4 @@
-"""The manual's commands run, and its links lead somewhere."""
+"""The manual's commands run, its links lead somewhere, and it leaves nothing out."""
 
 import re
 import shlex
@@ -9,15 +9,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from command_line import start
+from command_line import start, succeed
+
+import fastail
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def commands():
-    """Each ``fastail`` line, and the output shown for it or None."""
-    for page in PAGES:
+    """Each ``fastail`` line, and the output shown for it or None.
+
+    A tutorial's commands run with its examples, in test_doctests.py.
+    """
+    for page in (page for page in PAGES if page.parent.name != "tutorials"):
         for kind, block in re.findall(r"(?s)```(sh|console)\n(.*?)```", page.read_text("utf-8")):
             lines = block.replace("\\\n", "").splitlines(keepends=True)
             shown = "".join(lines[1:]) if kind == "console" else None
@@ -50,12 +55,21 @@ def inputs(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize(("words", "shown"), list(commands()))
-def test_command(words, shown, inputs, tmp_path):
-    folder = shutil.copytree(inputs, tmp_path / "work")
-    with start(shlex.join(words), cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+def output(words):
+    if "--scheduler" not in words:
+        return succeed(shlex.join(words)).stdout
+    # A cluster gets a process of its own, so that none of its threads outlives the test.
+    with start(shlex.join(words), stdout=subprocess.PIPE, text=True) as process:
         printed, messages = process.communicate()
     assert process.returncode == 0, messages
+    return printed
+
+
+@pytest.mark.parametrize(("words", "shown"), list(commands()))
+def test_command(words, shown, inputs, tmp_path, monkeypatch):
+    folder = shutil.copytree(inputs, tmp_path / "work")
+    monkeypatch.chdir(folder)
+    printed = output(words)
     if "-o" in words:
         assert (folder / words[words.index("-o") + 1]).stat().st_size > 0
     else:
@@ -76,3 +90,30 @@ def test_links(page):
         target = page.parent / path if path else page
         assert target.exists(), path
         assert not anchor or anchor in anchors(target), anchor
+
+
+def test_the_readme_lists_every_page():
+    listed = set(re.findall(r"\]\(([\w/]+\.md)\)", (ROOT / "README.md").read_text("utf-8")))
+    assert listed == {page.relative_to(ROOT).as_posix() for page in PAGES[1:]}
+
+
+def test_the_reference_has_every_public_module():
+    modules = set(dir(fastail)) - {*fastail.__all__, "__version__"} | {"jax", "torch"}
+    pages = {page.stem for page in (ROOT / "docs" / "reference").glob("fastail.*.rst")}
+    assert pages == {f"fastail.{module}" for module in modules}
+
+
+def expanded(pattern):
+    """The names that a pattern with braces stands for, as in a shell."""
+    found = re.fullmatch(r"(.*?)\{(.*?)\}(.*)", pattern)
+    if not found:
+        return {pattern}
+    return {name for part in found[2].split(",") for name in expanded(found[1] + part + found[3])}
+
+
+def test_the_table_of_ufuncs_is_whole():
+    page = (ROOT / "docs" / "embedding.md").read_text("utf-8")
+    families = re.search(r"`FAMILY` is `(.*?)`", page)[1]
+    cells = " ".join(re.findall(r"(?m)^\| (`.*?) \|", page)).replace("FAMILY", families)
+    names = {name for pattern in re.findall(r"`(.*?)`", cells) for name in expanded(pattern)}
+    assert names == set(fastail.ufuncs.__all__)

@@ -217,12 +217,3 @@ def test_public_names_are_frozen():
 
 def test_public_modules_need_no_import_of_their_own():
     assert set(dir(fastail)) == {*fastail.__all__, *public_modules(), "__version__"}
-
-
-def test_public_names_are_documented():
-    pages = "\n".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").rglob("*.md"))
-    code = " ".join(re.findall(r"```.*?```|`[^`]+`", pages, re.DOTALL))
-    words = set(re.findall(r"\w+", code))
-    # The tables give some ufuncs as a stem with a suffix for the level.
-    words |= {word + suffix for word in words for suffix in words & {"_q", "_log_q", "_s"}}
-    assert [name for name in public_names() if name.rpartition(".")[2] not in words] == []
