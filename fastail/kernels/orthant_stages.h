@@ -256,7 +256,11 @@ static void orthant_batch(const void *given, const batch *b)
     STAGE(vectors) {
         vec rho = w[v * step].rho;
         mask usual = is_usual(o[v].c.edge[0].x, o[v].c.edge[1].x, rho);
-        mask sound = unless(usual, add_terms(o + v));
+        mask sound = usual;
+        if (task.form != VALUE || at.out[0])
+            sound = unless(usual, add_terms(o + v));
+        else /* The slopes of the probability itself need no sum. */
+            o[v].total = o[v].rest = rho;
         o[v].has_limits = false;
         if (__builtin_expect(!all(sound), 0) && !put_off(b, v, invert(sound))) {
             dd limit[2];
