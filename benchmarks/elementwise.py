@@ -51,6 +51,7 @@ MODELS = {
 }
 OWNERS = {
     "fastail": lambda: fastail,
+    "aggregation": lambda: fastail.aggregation,
     "series": lambda: fastail.series,
     "skew": lambda: fastail.skew,
     **COPULAS,
@@ -111,6 +112,10 @@ def _argument(name, argument, far, rng, n):
             return rng.uniform(-0.45, 0.45, n) + 0.1
         case "shape" | "theta":
             return rng.uniform(-3, 3, n)
+        case "n":
+            return rng.integers(1, 10**12 if far else 1000, n)
+        case "covariance":
+            return decades(-300, -20) if far else rng.uniform(0, 1, n)
         case "df":
             return 4.5
     return None

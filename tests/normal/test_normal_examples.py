@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from helpers import approx
 from scipy.optimize import approx_fprime
 from scipy.stats import norm, qmc
 
@@ -37,8 +38,8 @@ def test_options_against_simulation_and_differences(terminal_prices, kind, sign,
         valuation = options.rainbow_option(kind, basket, *ASSETS, 98, rho, RATE, EXPIRY)
         payoff = np.maximum(sign * (getattr(terminal_prices, basket)(axis=1) - 98), 0)
     below, price, above = valuation.price
-    assert price == pytest.approx(np.exp(-RATE * EXPIRY) * payoff.mean(), rel=1e-3)
-    assert valuation.correlation_sensitivity[1] == pytest.approx((above - below) / 2e-5, rel=1e-7)
+    assert price == approx(np.exp(-RATE * EXPIRY) * payoff.mean(), rel=1e-3)
+    assert valuation.correlation_sensitivity[1] == approx((above - below) / 2e-5, rel=1e-7)
 
 
 def test_probit_gradient():
@@ -59,7 +60,7 @@ def test_probit_recovers_its_parameters_from_a_poor_start():
 def test_probit_without_regressors_is_tetrachoric():
     y = np.repeat([[1, 1], [1, 0], [0, 1], [0, 0]], [522, 54, 34, 22], axis=0)
     result = probit.fit(np.ones((632, 1)), y)
-    assert result.rho == pytest.approx(0.51718097005472, abs=1e-6)
+    assert result.rho == approx(0.51718097005472, abs=1e-6)
     np.testing.assert_allclose(result.beta[0], norm.ppf([576 / 632, 556 / 632]), 1e-6)
 
 
