@@ -11,7 +11,7 @@
 
 #include "vector.h"
 
-/* A source with more to keep for each point sets fewer. */
+/* A source sets this by how much it keeps for each point. */
 #ifndef BATCH_POINTS
 #define BATCH_POINTS 128
 #endif

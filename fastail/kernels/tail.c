@@ -5,6 +5,7 @@
        6.9e-16  log_tail_dependence_s(-0.49999999999730943, 0.10625001811768486)
 */
 #define PARTS 1 /* the stages keep enough work in flight */
+#define BATCH_POINTS 256
 
 #include "tail_stages.h"
 

@@ -16,12 +16,12 @@ OUTLINE void make_correlations(correlation *c, size_t n, const double *rho)
 
 OUTLINE void make_levels(level *l, size_t n, level_form form, const double *x)
 {
-    size_t whole = n / LANES;
-    for (size_t v = 0; v < whole; v += BATCH_VECTORS)
-        prepare(at_most(whole - v, BATCH_VECTORS), l + v, form, x + v * LANES, NULL, NULL, NULL);
-    if (n % LANES) {
-        double padded[LANES];
-        prepare(1, l + whole, form, padded_copy(padded, x + whole * LANES, n % LANES), NULL, NULL, NULL);
+    double padded[LANES];
+    for (size_t i = 0, vectors; i < n; i += vectors * LANES) {
+        bool whole = n - i >= LANES;
+        vectors = whole ? at_most(n - i, BATCH) / LANES : 1;
+        const double *column = whole ? x + i : padded_copy(padded, x + i, n - i);
+        prepare(vectors, l + i / LANES, form, column, NULL, NULL, NULL);
     }
 }
 

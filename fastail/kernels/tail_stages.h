@@ -7,8 +7,8 @@
 
 /* Levels from x, and from `low` if q or log q has a second part. Unless c is null, it gets the
    correlations of rho on the way. */
-STEP void prepare(size_t vectors, level *l, level_form form, const double *x, const double *low,
-                  correlation *c, const double *rho)
+INLINE void prepare(size_t vectors, level *l, level_form form, const double *x, const double *low,
+                    correlation *c, const double *rho)
 {
     STAGE(vectors) {
         if (c)
