@@ -27,6 +27,7 @@ exclude_patterns = [".*", "build"]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 highlight_language = "none"
+smartquotes = False  # Options such as "nan" are copied from the page.
 
 default_role = "py:obj"
 autodoc_typehints = "none"  # The docstrings give the types in words.

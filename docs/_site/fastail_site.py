@@ -7,6 +7,7 @@ import click
 from docutils import nodes
 from latex2mathml.converter import convert
 from sphinx.util.docutils import SphinxDirective
+from sphinx.util.logging import getLogger
 
 from fastail import ufuncs
 from fastail.cli import main
@@ -27,14 +28,22 @@ def add_index(app, error):
         shutil.copy(app.outdir / f"{app.config.root_doc}.html", app.outdir / "index.html")
 
 
-def inline_formula(writer, node):
+def mathml(node, display):
     """Browsers typeset MathML themselves, with no script or font to fetch."""
-    writer.body.append(convert(node.astext()))
+    # The converter leaves no space around a logarithm, and prints what it does not know.
+    markup = convert(node.astext().replace(r"\log ", r"\,\log\,"), display=display)
+    if re.search(r"\\|&(?!#)", markup):
+        getLogger(__name__).warning("cannot typeset %s", node.astext(), location=node)
+    return markup
+
+
+def inline_formula(writer, node):
+    writer.body.append(mathml(node, "inline"))
     raise nodes.SkipNode
 
 
 def displayed_formula(writer, node):
-    writer.body.append(f'<div class="formula">{convert(node.astext(), display="block")}</div>')
+    writer.body.append(f'<div class="formula">{mathml(node, "block")}</div>')
     raise nodes.SkipNode
 
 
