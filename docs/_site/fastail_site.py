@@ -24,7 +24,7 @@ def add_menu(app, name, source):
 
 
 def add_index(app, error):
-    if error is None:
+    if error is None and app.builder.name == "html":
         shutil.copy(app.outdir / f"{app.config.root_doc}.html", app.outdir / "index.html")
 
 
