@@ -158,7 +158,8 @@ def command(
     names = [table.names[column] for column in columns]
     pairs = _complete(number_columns(table, columns), names)
     kinds = [name.lower().replace("-", "_") for name in family] or None
-    fits = _best_rotations(fit.select_copula(*fit.pseudo_observations(pairs).T, kinds))
+    u, v = fit.pseudo_observations(pairs).T
+    fits = _best_rotations(fit.select_copula(u, v, kinds))
 
     click.echo(f"{names[0]!r} and {names[1]!r}: {len(pairs):,} pairs\n")
     rows = [["family", "AIC", "log likelihood", "parameters"]]

@@ -61,7 +61,8 @@ class _Pairs(Likelihood):
         return {name: Scale(domain).at_log_odds(z) for (name, domain), z in pairs}
 
     def member(self, values: Values) -> Copula:
-        return self.family(**self.fixed, **values).rotated(self.rotation)
+        named: dict[str, Any] = self.fixed | values
+        return self.family(**named).rotated(self.rotation)
 
     def terms(self, values: Values) -> Floats:
         if self.typical._reliability() == Reliability.FAMILY:  # It is its parameters alone.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import optimize
@@ -30,7 +30,7 @@ class Likelihood:
     """A model and its data. A subclass gives `terms`."""
 
     domains: Mapping[str, Domain]
-    rotation = 0
+    rotation: Literal[0, 90, 180, 270] = 0
     roughness = 1.0
     """A factor on the steps of differences, for terms with few correct digits."""
 

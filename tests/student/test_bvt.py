@@ -9,7 +9,7 @@ from helpers import approx, log_error, relative_error
 from scipy import special, stats
 
 import fastail
-from fastail import bvt_cdf, bvt_sf
+from fastail import _core, bvt_cdf, bvt_sf
 
 
 def correlations(rng, n):
@@ -106,6 +106,13 @@ def test_quadrants_sum_to_the_margin():
 def test_margin():
     x, df = np.linspace(-30, 5, 71)[:, None], np.array([0.1, 1, 2.5, 9, 40, 1000])
     assert relative_error(bvt_cdf(x, np.inf, 0.3, df), stats.t.cdf(x, df)).max() < 3e-13
+
+
+def test_quantile_of_the_margin():
+    p = np.array([0, 1e-300, 1e-9, 0.2, 0.5 - 1e-12, 0.5, 0.9, 1])
+    with np.errstate(divide="ignore"):
+        assert _core.student_ppf(p, 2) == approx((2 * p - 1) / np.sqrt(2 * p * (1 - p)), rel=2e-15)
+    assert _core.student_ppf(p, np.inf) == approx(special.ndtri(p), rel=2e-15)
 
 
 def test_limits():
