@@ -21,6 +21,7 @@ from pathlib import Path
 import Cython
 import ninja
 import numpy
+from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
@@ -51,7 +52,7 @@ EXTENSION_FLAGS = [
     *(f"-I{numpy.get_include()}", f"-I{sysconfig.get_path('include')}"),
     "-DNPY_NO_DEPRECATED_API=NPY_2_0_API_VERSION",
 ]
-DIRECTIVES = "boundscheck=False,wraparound=False,cdivision=True,binding=False"
+DIRECTIVES = {"boundscheck": False, "wraparound": False, "cdivision": True, "binding": False}
 
 # Cython's support code, such as memoryviews, compiled once for all the modules.
 SHARED = "fastail._cython_support"
@@ -92,6 +93,18 @@ def is_in_library(source: Path) -> bool:
     return has_public_rows or source.name in SETTINGS["called_by_public_kernels"]
 
 
+def translate() -> dict[str, Path]:
+    """Each module's C. Cython takes seconds to start, so one process does all that have changed."""
+    modules = cythonize(
+        [Extension(SHARED, []), *(Extension(name, [str(x)]) for name, x in MODULES.items())],
+        build_dir=str(FOR_PYTHON / f"cython{Cython.__version__}"),
+        shared_utility_qualified_name=SHARED,
+        language_level=3,
+        compiler_directives=DIRECTIVES,
+    )
+    return {module.name: Path(module.sources[0]) for module in modules}
+
+
 class Steps:
     """A Ninja file in the making."""
 
@@ -106,9 +119,10 @@ class Steps:
         self.text += f"  line = {line}\n  title = {title}\n"
         return output
 
-    def compile(self, title: str, compiler: list[str], output: Path, source: Path) -> Path:
-        command = [*compiler, "-MMD", "-MF", f"{output}.dep", "-c", source, "-o", output]
-        return self.add(f"Compiling {title}", command, output, source)
+    def compile(self, title: str, compiler: list[str], output: Path, *inputs: Path) -> Path:
+        """The first input is the source."""
+        command = [*compiler, "-MMD", "-MF", f"{output}.dep", "-c", inputs[0], "-o", output]
+        return self.add(f"Compiling {title}", command, output, *inputs)
 
     def link(self, linker: list[str], output: Path, inputs: list[Path]) -> Path:
         command = [*linker, *inputs, "-lm", "-o", output]
@@ -137,10 +151,10 @@ class BuildExtensions(build_ext):
         compiler += shlex.split(f"{os.environ.get('ARCHFLAGS', '')} {os.environ.get('CFLAGS', '')}")
         c = [*compiler, "-fPIC", *FLAGS, *SETTINGS["flags"].split()]
 
-        def compile_c(source: Path, folder: str, *flags: str) -> Path:
+        def compile_c(source: Path, folder: str, *flags: str, after: Iterable[Path] = ()) -> Path:
             name = source.relative_to(KERNELS)
             output = BUILD / "kernels" / folder / name.with_suffix(".o")
-            return steps.compile(f"{name} ({folder})", [*c, *flags], output, source)
+            return steps.compile(f"{name} ({folder})", [*c, *flags], output, source, *after)
 
         names = wanted_instruction_sets()
         targets = dict.fromkeys(x for name in names for x in INSTRUCTION_SETS[name]["targets"])
@@ -148,8 +162,15 @@ class BuildExtensions(build_ext):
         every, public = [], []
         for target in targets:
             flags = [f"-DFASTAIL_TARGET_{target}", *SETTINGS["targets"][target].split()]
+            precompiled = []
+            if target.startswith("AVX"):  # Reading this header takes a second for each source.
+                header = BUILD / "kernels" / target / "intrinsics.h"
+                write_if_changed(header, "#include <immintrin.h>\n")
+                command, output = [*c, *flags, "-xc-header"], header.with_suffix(".h.gch")
+                precompiled = [steps.compile(f"immintrin.h ({target})", command, output, header)]
+                flags += ["-fpch-preprocess", "-include", str(header)]
             for source in sources:
-                every.append(compile_c(source, target, *flags))
+                every.append(compile_c(source, target, *flags, after=precompiled))
                 public += every[-1:] * is_in_library(source)
 
         write_if_changed(BUILD / "generated" / "all.def", all_rows())
@@ -167,18 +188,11 @@ class BuildExtensions(build_ext):
         link = [*compiler, *shared, *shlex.split(os.environ.get("LDFLAGS", ""))]
         return every, steps.link(link, BUILD / "kernels" / LIBRARY_FILE, public)
 
-    def add_module(self, steps: Steps, name: str, linked: list[Path], flags: list[str]) -> Path:
-        cython = [sys.executable, "-m", "cython", "-3", "-X", DIRECTIVES]
-        translated = FOR_PYTHON / f"cython{Cython.__version__}" / f"{name.replace('.', '/')}.c"
-        if name == SHARED:
-            steps.add(f"Writing {name}", [*cython, f"--generate-shared={translated}"], translated)
-        else:
-            command = [*cython, f"--shared={SHARED}", "-I.", "--depfile", MODULES[name]]
-            steps.add(
-                f"Translating {name}", [*command, "-o", translated], translated, MODULES[name]
-            )
-        beside = [f"-I{MODULES[name].parent}"] if name in MODULES else []
-        compiler = [*self.compiler.compiler_so, *EXTENSION_FLAGS, *beside]
+    def add_module(
+        self, steps: Steps, name: str, translated: Path, linked: list[Path], flags: list[str]
+    ) -> Path:
+        own = [f"-I{MODULES[name].parent}"] if name in MODULES else ["-O1"]
+        compiler = [*self.compiler.compiler_so, *EXTENSION_FLAGS, *own]
         built = steps.compile(name, compiler, translated.with_suffix(".o"), translated)
         return steps.link(
             [*self.compiler.linker_so, *flags], built.with_suffix(".so"), [built, *linked]
@@ -190,8 +204,8 @@ class BuildExtensions(build_ext):
         linked = {"fastail._core": kernels, "fastail.capi": [library]}
         flags = {"fastail.capi": [f"-Wl,-rpath,{'@loader_path' if MACOS else '$ORIGIN'}/lib"]}
         built = {
-            name: self.add_module(steps, name, linked.get(name, []), flags.get(name, []))
-            for name in (SHARED, *MODULES)
+            name: self.add_module(steps, name, source, linked.get(name, []), flags.get(name, []))
+            for name, source in translate().items()
         }
         steps.run(self.parallel)
         for name, path in {LIBRARY: library, **built}.items():
