@@ -28,9 +28,9 @@ PIP := "$(BIN)/python" -m pip install -qq --disable-pip-version-check --no-compi
 export PATH := $(BIN):$(PATH)
 
 # Installs groups of requirements from pyproject.toml, as in $(call install,run test).
-# pip would make bytecode of the packages' own tests too, which takes longer than all the rest.
-install = "$(BIN)/python" tools/requirements.py $(MINIMUM) $1 > $@.txt && $(PIP) -r $@.txt && \
-    { "$(BIN)/python" -W ignore -m compileall -qq -x /tests/ "$(BIN)/../lib" || true; }
+install = "$(BIN)/python" tools/requirements.py $(MINIMUM) $1 > $@.txt && $(PIP) -r $@.txt
+# pip would take longer to make bytecode than to install, so Python makes what it needs.
+unexport PYTHONDONTWRITEBYTECODE
 
 # These reach the commands through the environment, so that the shell leaves a regex alone.
 override BENCH := $(value BENCH)
@@ -53,7 +53,8 @@ run: $(or $(wildcard $(BUILT)),$(VENV)/.built-best)
 build: $(BUILT)
 
 test: $(BUILT) $(VENV)/.extra-test
-	"$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(TESTS)
+	"$(BIN)/python" -m pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder \
+	    --ignore tests/frameworks $(TESTS)
 
 # JAX and PyTorch are large, so `make test` leaves them out.
 test-frameworks: $(BUILT) $(VENV)/.extra-test $(VENV)/.extra-frameworks

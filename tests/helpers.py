@@ -46,4 +46,4 @@ def log_error(result, true):
 
 def approx(expected, rel=1e-12, abs=0.0):
     """`pytest.approx` without its default absolute tolerance, which passes 0 for any tiny value."""
-    return pytest.approx(expected, rel=rel, abs=abs)
+    return pytest.approx(expected, rel=rel, abs=abs)  # noqa: TID251
