@@ -77,8 +77,15 @@ typedef union { vec whole; part of[PARTS]; bits pattern; } parts;
 
 #define EACH_PART UNROLLED for (int i = 0; i < PARTS; i++)
 #define PART(x) (parts){x}.of[i]
-#define RETURN_VEC(expression) parts r; EACH_PART r.of[i] = expression; return r.whole
-#define RETURN_MASK(expression) mask r; EACH_PART r.of[i] = expression; return r
+
+/* Not a loop: GCC unrolls late, and would carry one through its passes for every operation. */
+#if PARTS == 1
+#define SET_PARTS(r, expression) { enum { i = 0 }; r.of[i] = expression; }
+#else
+#define SET_PARTS(r, expression) { enum { i = 0 }; r.of[i] = expression; } { enum { i = 1 }; r.of[i] = expression; }
+#endif
+#define RETURN_VEC(expression) parts r; SET_PARTS(r, expression) return r.whole
+#define RETURN_MASK(expression) mask r; SET_PARTS(r, expression) return r
 
 INLINE vec splat(double x) { RETURN_VEC(part_splat(x)); }
 INLINE vec vec_itself(vec x) { return x; }
