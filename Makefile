@@ -7,6 +7,7 @@
 #   make test-3.12, make test-3.13   the tests on another Python, from the path or from pyenv
 #   make test-minimum                the tests on the oldest dependencies that are declared
 #   make lint                        ruff, cython-lint and mypy
+#   make docs                        the manual and the API reference, as a site in build/site
 #   make wheel                       a manylinux wheel in dist/, tried without a compiler
 #   make bench [BENCH=regex]         the table of comparisons with other libraries
 #   make bench-compare BASE=commit   fail if HEAD is slower or less accurate [BENCH=regex]
@@ -39,15 +40,16 @@ export BENCH BASE
 CYTHON := $(shell find fastail -name '*.pyx' -o -name '*.px[di]')
 SOURCES := setup.py $(CYTHON) $(shell find fastail -name '*.[ch]' -o -name '*.def' -o -name '*.json')
 BUILT := $(VENV)/.built-all
+# Once every instruction set is built, it stays so.
+RUNNABLE := $(or $(wildcard $(BUILT)),$(VENV)/.built-best)
 
-.PHONY: run build test test-frameworks test-minimum lint wheel clean
+.PHONY: run build test test-frameworks test-minimum lint docs wheel clean
 .PHONY: bench bench-compare bench-history bench-check sweep
 .PHONY: portability find-package-check install-check
 .PRECIOUS: $(VENV)/.extra-% $(VENV)/.built-% build/c-%/passed
 .DELETE_ON_ERROR:
 
-# Once every instruction set is built, it stays so.
-run: $(or $(wildcard $(BUILT)),$(VENV)/.built-best)
+run: $(RUNNABLE)
 	@"$(BIN)/python" examples/throughput.py
 
 build: $(BUILT)
@@ -58,7 +60,7 @@ test: $(BUILT) $(VENV)/.extra-test
 
 # JAX and PyTorch are large, so `make test` leaves them out.
 test-frameworks: $(BUILT) $(VENV)/.extra-test $(VENV)/.extra-frameworks
-	"$(BIN)/python" -m pytest -n 2 --dist loadfile tests/frameworks
+	"$(BIN)/python" -m pytest -n 2 --dist loadfile tests/frameworks tests/test_doctests.py
 
 test-3.%:
 	$(MAKE) test VENV=build/venv-3.$* PYTHON='env PYENV_VERSION=3.$* python3.$*'
@@ -73,6 +75,10 @@ lint: $(VENV)/.extra-lint $(VENV)/.extra-test
 	"$(BIN)/ruff" format --check .
 	"$(BIN)/cython-lint" $(CYTHON) examples/cython/*.pyx
 	"$(BIN)/mypy"
+
+docs: $(RUNNABLE) $(VENV)/.extra-docs
+	"$(BIN)/python" -m sphinx --quiet --fail-on-warning --fresh-env -c docs -d build/doctrees . build/site
+	@echo "Open build/site/index.html"
 
 wheel: $(BUILT) $(VENV)/.extra-wheel
 	rm -rf dist build/lib.* build/wheel build/wheel-check
