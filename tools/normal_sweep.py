@@ -1,6 +1,6 @@
 """Measures the normal kernels' error by region, beside SciPy's route through Owen's T.
 
-python -m tools.normal_sweep 1000           print the table of docs/accuracy.md
+python -m tools.normal_sweep 1000           print the errors in each region
 python -m tools.normal_sweep 40 --store     rewrite tests/data/normal_regions.csv
 python -m tools.normal_sweep 40 --map FILE  draw the error of λ on a 40 × 40 grid
 """
