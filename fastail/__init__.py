@@ -50,12 +50,21 @@ _MODULES = (
     "skew",
     "ufuncs",
 )
+# Left out of dir(), because whatever walks it would import these large, optional frameworks.
+_FRAMEWORKS = ("jax", "torch")
 _LAZY_NAMES = {"PrecisionError": "mp", "get_include": "_config", "show_config": "_config"}
 
 
 def __getattr__(name: str) -> _typing.Any:
     if name in _MODULES:
         return _importlib.import_module(f"{__name__}.{name}")
+    if name in _FRAMEWORKS:
+        try:
+            return _importlib.import_module(f"{__name__}.{name}")
+        except ModuleNotFoundError as error:
+            if error.name != name:
+                raise
+            raise AttributeError(f'fastail.{name} needs: pip install "fastail[{name}]"') from error
     if name in _LAZY_NAMES:
         return getattr(_importlib.import_module(f"{__name__}.{_LAZY_NAMES[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -150,7 +150,7 @@ def bvn_cdf(
     rho : array_like
         The correlation, in [-1, 1].
     log, dps, workers, errors, out
-        As for `tail_dependence`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -190,7 +190,7 @@ def bvn_sf(
     rho : array_like
         The correlation, in [-1, 1].
     log, dps, workers, errors, out
-        As for `tail_dependence`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -227,7 +227,7 @@ def bvn_pdf(
     rho : array_like
         The correlation, in [-1, 1].
     log, dps, workers, errors, out
-        As for `tail_dependence`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -301,7 +301,7 @@ def bvn_rectangle(
     rho : array_like
         The correlation, in [-1, 1].
     log, dps, workers, errors, out
-        As for `tail_dependence`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -336,7 +336,7 @@ def bvn_correlation(
     h, k : array_like
         The upper limits, which must be finite.
     dps, workers, errors, out
-        As for `tail_dependence`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------

@@ -39,7 +39,7 @@ def bvt_cdf(
     df : array_like
         The degrees of freedom: any real number from 1e-100. Infinity gives `bvn_cdf`.
     log, dps, workers, errors, out
-        As for `tail_dependence`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -87,7 +87,7 @@ def bvt_sf(
     rho, df : array_like
         As for `bvt_cdf`.
     log, dps, workers, errors, out
-        As for `tail_dependence`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------

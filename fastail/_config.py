@@ -16,6 +16,11 @@ _DEPENDENCIES = ("numpy", "scipy", "mpmath", "pyarrow", "matplotlib", "dask", "n
 def get_include() -> str:
     """Return the directory that holds ``fastail.h``.
 
+    Returns
+    -------
+    str
+        For a compiler's include path.
+
     Examples
     --------
     >>> from pathlib import Path

@@ -96,7 +96,7 @@ def tvn_cdf(
         The correlations, in [-1, 1]. Their matrix must be positive semidefinite; one that misses
         only by rounding counts as singular.
     log, dps, workers, errors, out
-        As for `tail_dependence`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -141,7 +141,7 @@ def tvn_sf(
     rho12, rho13, rho23 : array_like
         As for `tvn_cdf`.
     log, dps, workers, errors, out
-        As for `tail_dependence`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------

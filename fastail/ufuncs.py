@@ -7,15 +7,8 @@ Examples
 1.788660548590e-21
 """
 
-from typing import TYPE_CHECKING
-
 from . import _core
 
 __all__ = list(_core.PUBLIC)
 
 globals().update({name: getattr(_core, name) for name in __all__})
-
-if TYPE_CHECKING:
-    import numpy as np
-
-    def __getattr__(name: str) -> np.ufunc: ...

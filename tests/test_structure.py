@@ -39,6 +39,8 @@ DEPTH = {part: depth for depth, row in enumerate(LAYERS) for part in row.split()
 HEAVY = {"scipy", "mpmath", "pyarrow", "matplotlib", "pandas", "dask", "numba", "click", "tqdm"}
 # The commands, the fallback and Cython's table of functions are not Python interfaces.
 INTERNAL = {"cli", "mp", "capi"}
+# They are public, but optional: neither dir() nor a test here may import them.
+FRAMEWORKS = {"jax", "torch"}
 # Besides its __init__, what other packages may import of a package.
 DOORS = {"copulas._protocol", "_numerics.chebyshev"}
 MODELS = {"latent", "paths", "risk", "pareto", "aggregation", "fit", "plot", "batch", "cli"}
@@ -176,7 +178,8 @@ print(sorted({HEAVY} & set(sys.modules)), fastail.latent.__name__)
 
 def public_modules():
     stems = {path.name.partition(".")[0] for path in PACKAGE.iterdir()}
-    return sorted(name for name in stems & set(DEPTH) - INTERNAL if not name.startswith("_"))
+    names = stems & set(DEPTH) - INTERNAL - FRAMEWORKS
+    return sorted(name for name in names if not name.startswith("_"))
 
 
 def assigned_to_self(method):
@@ -205,6 +208,10 @@ def public_names():
     values = {f"{m.__name__}.{name}": getattr(m, name) for m in modules for name in m.__all__}
     classes = {name: value for name, value in values.items() if isinstance(value, type)}
     yield from values
+    for name in FRAMEWORKS:
+        text = (PACKAGE / name / "__init__.py").read_text(encoding="utf-8")
+        listed = ast.literal_eval(re.search(r"(?s)__all__ = (\[.*?\])", text)[1])
+        yield from (f"fastail.{name}.{function}" for function in listed)
     for name, cls in classes.items():
         yield from (f"{name}.{member}" for member in members(cls, classes.values()))
 

@@ -5,7 +5,7 @@ forwards its options. docs/conventions.md describes the result from the user's s
 """
 
 from ._loops import Form, Reading, first_rounded, split_levels
-from .arrays import Numbers, Result, as_array, is_a
+from .arrays import Numbers, Result, Results, as_array, is_a
 from .definition import Forms, Split
 from .domains import (
     CORRELATION,
@@ -65,6 +65,7 @@ __all__ = [
     "PrecisionWarning",
     "Reading",
     "Result",
+    "Results",
     "Split",
     "Tail",
     "align",

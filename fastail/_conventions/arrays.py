@@ -10,7 +10,9 @@ from ._loops import foreign_items
 Numbers: TypeAlias = Any
 """A float, int, str, Decimal, Fraction or mpf, or an array or labelled container of them."""
 Result: TypeAlias = Any
-"""A float, an mpf, an array or a container, according to the input."""
+"""A float, an mpf, an array or a container, according to the input. tools/stubs.py says how."""
+Results: TypeAlias = Any
+"""The same for a result with an axis of its own, which is never a scalar."""
 
 PLAIN_TYPES = frozenset({float, int, str, np.ndarray, np.float64})
 

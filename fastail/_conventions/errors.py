@@ -33,6 +33,10 @@ class DomainError(ValueError):
     """
 
     __module__ = "fastail"
+    argument: str
+    requirement: str
+    value: Any
+    index: tuple[int, ...]
 
     def __init__(
         self, argument: str, requirement: str = "", value: Any = None, index: Sequence[Any] = ()

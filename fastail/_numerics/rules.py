@@ -33,7 +33,7 @@ def lobatto(count: int) -> tuple[Floats, Floats]:
     """Return Lobatto's nodes on [-1, 1], and rows of weights: the rule, then two null rules."""
     # Newton's method needs only the four operations, so every machine gets the same bits.
     degree = count - 1
-    nodes: Floats = -np.round(np.cos(np.pi * np.arange(count) / degree), 6)
+    nodes: Floats = -np.cos(np.pi * np.arange(count) / degree).round(6)
     for _ in range(12):
         before, last = legendre.legvander(nodes, degree).T[-2:]
         nodes = nodes - (nodes * last - before) / (count * last)

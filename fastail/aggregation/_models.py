@@ -80,12 +80,16 @@ def sum_correlation(
     variance : array_like
         The average variance. With the default, `covariance` is a correlation.
     dps, workers, errors, out
-        As for every function of the package.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
     float or array_like
         n c / (v + (n − 1) c), for covariance c and variance v.
+
+    References
+    ----------
+    Cooke, Kousky and Joe, "Micro correlations and tail dependence", section 5.2.
 
     Examples
     --------
@@ -124,6 +128,10 @@ def tail_dependence_bound(
     -------
     float or array_like
         The lower bound.
+
+    References
+    ----------
+    Cooke, Kousky and Joe, "Micro correlations and tail dependence", proposition 5.1.
 
     Examples
     --------
@@ -175,10 +183,12 @@ def simulate_sums(
     p : float, optional
         The probability of an event, which occurs when U > 1 - p.
     rng : int or numpy.random.Generator, optional
+        A seed or a generator.
 
     Returns
     -------
     ndarray of shape (size, 2)
+        The two sums of each draw.
 
     Examples
     --------

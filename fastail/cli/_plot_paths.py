@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 import fastail
+from fastail._conventions import Tail
 from fastail.cli._kinds import kind, parse_copula
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 @click.option("--points", type=click.IntRange(0, 10**6), default=2000, show_default=True)
 @click.option("--contours", type=int, default=9, show_default=True)
 @click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
-def path(ax: Axes, copula: str, tail: str, points: int, contours: int, seed: int) -> None:
+def path(ax: Axes, copula: str, tail: Tail, points: int, contours: int, seed: int) -> None:
     """A copula's sample, contours and paths of maximal dependence."""
     link = parse_copula(copula)
     fastail.plot.maximal_path(link, tail=tail, size=points, contours=contours, rng=seed, ax=ax)

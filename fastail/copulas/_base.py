@@ -165,7 +165,7 @@ class Copula(FromFormula):
         u, v : array_like
             In [0, 1]. They broadcast with each other and with the copula's parameters.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -198,7 +198,7 @@ class Copula(FromFormula):
         u, v : array_like
             In [0, 1]. They broadcast with each other and with the copula's parameters.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -231,7 +231,7 @@ class Copula(FromFormula):
         u, v : array_like
             In [0, 1]. They broadcast with each other and with the copula's parameters.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -264,7 +264,7 @@ class Copula(FromFormula):
         u, v : array_like
             In [0, 1]. They broadcast with each other and with the copula's parameters.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -297,7 +297,7 @@ class Copula(FromFormula):
         u, v : array_like
             In [0, 1]. They broadcast with each other and with the copula's parameters.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -330,7 +330,7 @@ class Copula(FromFormula):
         p, v : array_like
             In [0, 1]. They broadcast with each other and with the copula's parameters.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -368,7 +368,7 @@ class Copula(FromFormula):
         tail : {"upper", "lower"}
             P(U > t | V > t), or P(U ≤ t | V ≤ t).
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -513,6 +513,7 @@ class Copula(FromFormula):
         Returns
         -------
         Copula
+            The rotated copula, with the same methods.
 
         Examples
         --------

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fastail._conventions import Result
 from fastail._numerics import geometric_rest
 
 from ._point import Point
@@ -39,11 +40,11 @@ class TailIndices:
     (0.5, 1.0, 1.0)
     """
 
-    lam: Any
-    chi: Any
-    kappa: Any
+    lam: Result
+    chi: Result
+    kappa: Result
 
-    def __iter__(self) -> Iterator[Any]:
+    def __iter__(self) -> Iterator[Result]:
         return iter((self.lam, self.chi, self.kappa))
 
 

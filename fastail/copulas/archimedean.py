@@ -27,7 +27,7 @@ class Archimedean(FromGenerator, Copula):
 
     References
     ----------
-    R. B. Nelsen (2006), An Introduction to Copulas, second edition, chapter 4.
+    R. B. Nelsen (2006), An Introduction to Copulas, second edition.
 
     Examples
     --------

@@ -28,6 +28,10 @@ class GeneralizedClayton(Compiled, name="generalized_clayton"):
     errors : {"raise", "nan"}
         What a parameter outside its domain does.
 
+    References
+    ----------
+    Furman, Su and Zitikis, "Paths and indices of maximal tail dependence", arXiv:1405.1326.
+
     Examples
     --------
     >>> fastail.copulas.GeneralizedClayton(0.04, 0.02).tail_indices("lower").kappa

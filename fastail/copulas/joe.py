@@ -28,7 +28,7 @@ class Joe(Compiled, name="joe"):
 
     References
     ----------
-    Joe, H. (1997). *Multivariate Models and Dependence Concepts*, family B5.
+    Joe, H. (1997). *Multivariate Models and Dependence Concepts*.
 
     Examples
     --------

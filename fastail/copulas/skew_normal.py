@@ -32,6 +32,11 @@ class SkewNormal(Direct, name="skew_normal"):
     errors : {"raise", "nan"}
         What a parameter outside its domain does.
 
+    References
+    ----------
+    Fung and Seneta, "Tail dependence convergence rate for the bivariate skew normal under the
+    equal-skewness condition", preprint.
+
     Examples
     --------
     >>> copula = fastail.copulas.SkewNormal(0, 1)

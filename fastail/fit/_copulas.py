@@ -229,6 +229,7 @@ def copula(
     Returns
     -------
     Fit
+        The fitted copula, with standard errors and intervals.
 
     Warns
     -----

@@ -10,6 +10,7 @@ import numpy as np
 from fastail._conventions import (
     LOG_PROBABILITY,
     Numbers,
+    Results,
     Tail,
     check_tail,
     isolated,
@@ -87,7 +88,7 @@ def _tables(rows: Floats, levels: Sequence[Floats], left: np.ndarray, right: np.
 
 
 @isolated
-def polychoric_matrix(data: Any, *, workers: int | None = None) -> Any:
+def polychoric_matrix(data: Numbers, *, workers: int | None = None) -> Results:
     """Return the `polychoric` correlation of every pair of columns.
 
     Parameters
@@ -138,14 +139,14 @@ def _share(both: Any, first: Any, second: Any) -> Floats:
 
 @isolated
 def tail_dependence_matrix(
-    data: Any,
+    data: Numbers,
     t: Numbers | None = None,
     *,
     q: Numbers | None = None,
     log_q: Numbers | None = None,
     tail: Tail = "upper",
     workers: int | None = None,
-) -> Any:
+) -> Results:
     """Return the empirical tail dependence of every pair of columns, at one level.
 
     Each entry is the value of `fastail.aggregation.empirical_tail_dependence`.

@@ -2,12 +2,13 @@
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from fastail import ufuncs
-from fastail._conventions import Domain, Numbers, isolated, to_double
+from fastail._conventions import Domain, isolated, to_double
 from fastail._numerics import Floats, Indices, increasing_root, scalar_root
 from fastail.aggregation import Estimate
 
@@ -148,7 +149,7 @@ def _interval(counts: Floats, rho: float, reach: float) -> list[float]:
 
 
 @isolated
-def polychoric(table: Numbers, *, confidence: float = 0.95) -> Estimate:
+def polychoric(table: Any, *, confidence: float = 0.95) -> Estimate:
     """Estimate the correlation of two normal variables from a table of their ordered categories.
 
     The thresholds come from the margins, and the correlation then maximizes the likelihood. No

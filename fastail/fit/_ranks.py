@@ -1,10 +1,8 @@
 """Data on the scale of a copula."""
 
-from typing import Any
-
 import numpy as np
 
-from fastail._conventions import isolated
+from fastail._conventions import Numbers, Results, isolated
 from fastail._numerics import Floats
 
 from ._columns import Columns
@@ -21,7 +19,7 @@ def _shares(column: Floats) -> Floats:
 
 
 @isolated
-def pseudo_observations(data: Any) -> Any:
+def pseudo_observations(data: Numbers) -> Results:
     """Return each column's ranks over n + 1, where n is its number of values.
 
     Ties share the mean of their ranks, and gaps stay gaps. Each column is ranked on its own: if

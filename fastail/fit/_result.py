@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import special
@@ -18,7 +18,15 @@ CONFIDENCE = Domain(0, 1, "()")
 
 
 class FitWarning(UserWarning):
-    """An estimate is on a boundary or did not converge, or a matrix is no correlation matrix."""
+    """An estimate is on a boundary or did not converge, or a matrix is no correlation matrix.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=fastail.fit.FitWarning):
+    ...     fastail.fit.vasicek([5, 5, 5, 5], 500).boundary
+    ('asset_correlation',)
+    """
 
     __module__ = "fastail.fit"
 
@@ -53,6 +61,14 @@ class Fit:
     >>> fit.parameters["p"], fit.boundary, fit.converged
     (0.00750111, (), True)
     """
+
+    model: Any
+    parameters: dict[str, float]
+    log_likelihood: float
+    observations: int
+    rotation: Literal[0, 90, 180, 270]
+    boundary: tuple[str, ...]
+    converged: bool
 
     def __init__(
         self, model: Any, likelihood: Likelihood, scales: Mapping[str, Scale], peak: Peak, size: int

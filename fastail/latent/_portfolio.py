@@ -18,34 +18,31 @@ from .._conventions import (
     Function,
     Numbers,
     Result,
+    Results,
     align,
     check_count,
     isolated,
     one_minus,
-    run_tasks,
     to_double,
     to_exact,
     worker_count,
 )
-from .._parameters import common_shape, plain, read_only, with_labels
+from .._parameters import common_shape, read_only, with_labels
 from .._sampling import sample_shape
 from ..copulas import Copula, Normal
 from ..copulas._protocol import aligned, check_copula
-from ._book import Book
+from ._books import Books
 from ._events import Events
 from ._first_pickles import level_and_square
-from ._lattice import Lattice, fit_lattice, onto_unit, work
 from ._levels import Level
-from ._names import Names, traits
-from ._shared_scale import DEGREES_OF_FREEDOM, SharedScale
+from ._shared_scale import DEGREES_OF_FREEDOM
 
 _AMOUNT = Domain(0, math.inf)
 _TOLERANCE = Domain(1e-12, 0.1)
 _MOST_NAMES = 20_000_000
-_CHEAP = 1e6  # names times points, up to which the exact route is the faster
 
 
-class Portfolio:
+class Portfolio(Books):
     """The loss L from names that each have their own probability, exposure and copula parameter.
 
     Name i defaults when Uᵢ > 1 − pᵢ and then loses its exposure. The Uᵢ are independent given one
@@ -121,35 +118,6 @@ class Portfolio:
         exposure = np.broadcast_to(exposure, (*np.shape(exposure)[:-1], full[-1]))
         self._set_books(events, exposure, unit)
 
-    def _set_books(self, events: Events, exposure: np.ndarray, unit: Any) -> None:
-        rows = math.prod(self.shape), events.shape[-1]
-        kinds = [x.reshape(events.shape) for x in traits(events)]
-        self._fit = fit_lattice(exposure, unit, kinds, rows[0])
-        lattice = self._lattice() if self.tolerance is None or self.unit is not None else None
-        amounts = to_double(exposure) if unit is None else onto_unit(to_double(exposure), unit)
-        if lattice:
-            amounts = np.where(amounts == amounts, lattice.amounts(lattice.steps), np.nan)
-        self.exposure = read_only(amounts)
-        if np.isinf(np.nansum(amounts, axis=-1)).any():
-            raise ValueError("the sum of the exposures is beyond the largest double")
-        cheap = lattice and work(lattice.steps, kinds, _CHEAP) <= _CHEAP
-        tolerance = None if cheap else self.tolerance
-
-        amounts, df = (
-            events.flatten(amounts),
-            events.flatten(np.inf if self.df is None else self.df),
-        )
-        valid = (events.valid & ~np.isnan(amounts + df)).reshape(rows).all(axis=1)
-        steps = events.flatten(lattice.steps if lattice else 0)
-        shared = (
-            None if self.df is None else SharedScale(events, events.flatten(self.copula.rho), df)
-        )
-        self._books = []
-        for own in np.arange(events.size).reshape(rows):
-            names = Names(events, own, amounts[own], shared if (df[own] < np.inf).any() else None)
-            self._books.append(Book(names, lattice, steps[own], tolerance))
-        self._index = np.where(valid, np.arange(rows[0]), np.nan).reshape(self.shape)
-
     def __reduce__(self) -> tuple[Any, ...]:
         *arguments, unit = self._arguments
         p, exposure, df = with_labels(self._labels, [*arguments, self.df])
@@ -170,46 +138,30 @@ class Portfolio:
             how = f"within {self.tolerance:g}"
         return f"<Portfolio of {self.exposure.shape[-1]} names, {how}{many}>"
 
-    def _lattice(self) -> Lattice:
-        if isinstance(self._fit, Lattice):
-            return self._fit
-        raise ValueError(self._fit.message(has_tolerance=self.tolerance is not None))
-
-    @property
-    def unit(self) -> float | None:
-        """The step of the lattice of losses, or None if there is none."""
-        return float(self._fit.unit) if isinstance(self._fit, Lattice) else None
-
     @cached_property
     @isolated
     def losses(self) -> np.ndarray:
         """The lattice: the multiples of `unit` from 0 to the total exposure."""
         return read_only(self._lattice().amounts(np.arange(self._lattice().points)))
 
-    def _each(self, task: Any, books: Any, workers: int | None) -> None:
-        """Call ``task(i, workers)``, with threads over the portfolios or else within each."""
-        workers, valid = worker_count(workers), [i for i in books if self._index.flat[i] == i]
-        few = len(valid) < workers
-        run_tasks(
-            lambda i: task(valid[i], workers if few else 1), len(valid), 1 if few else workers
-        )
-
-    def _check_dps(self, dps: int | None) -> None:
-        if dps is not None:
-            self._lattice()
-            if any(book.names.shared for book in self._books):
-                from ..mp import PrecisionError
-
-                raise PrecisionError("with df, a portfolio is computed in doubles only")
-
     @isolated
     def pmf(
         self, *, log: bool = False, dps: int | None = None, workers: int | None = None
-    ) -> np.ndarray:
+    ) -> Results:
         """Return the probability of each of `losses`, along the last axis.
 
         Each has relative accuracy, however small it is, and none is negative. This needs a
         lattice, also with `tolerance`.
+
+        Parameters
+        ----------
+        log, dps, workers
+            As for `fastail.tail_dependence`.
+
+        Returns
+        -------
+        ndarray or the kind of container given
+            The probabilities, or their logarithms.
 
         Examples
         --------
@@ -233,46 +185,18 @@ class Portfolio:
         masses, labels = masses.reshape(*self.shape, points), self._labels.leading
         return labels.wrap(masses, loss=self.losses) if labels else masses
 
-    def _measure(
-        self, name: str, arguments: dict[str, Domain], values: tuple[Numbers, ...],
-        options: tuple[Any, ...], upper: bool | None = None,
-    ) -> Result:  # fmt: skip
-        log, dps, workers, errors, out = options
-        self._check_dps(dps)
-        plain_mode, log_mode = (() if upper is None else (upper, x) for x in (False, True))
-        function = Function(
-            {**arguments, "the portfolio": REAL},
-            partial(self._in_doubles, name, plain_mode, workers),
-            partial(self._in_doubles, name, log_mode, workers),
-            precise=partial(self._precisely, name, plain_mode, dps),
-            cost=200,
-            explain=_explain_tranche if name == "tranche_loss" else None,
-        )
-        index = self._labels.leading.attach(plain(self._index))
-        return function.call((*values, index), log, dps, 1, errors, out)
-
-    def _in_doubles(self, name: str, mode: Any, workers: Any, *arrays: np.ndarray) -> np.ndarray:
-        *arguments, index = np.broadcast_arrays(*arrays)
-        result = np.empty(index.shape)
-
-        def task(i: int, workers: int) -> None:
-            own, book = index == i, self._books[i]
-            if name == "mean":
-                result[own] = book.mean()
-            else:
-                result[own] = book.in_doubles(name, mode, workers, *(x[own] for x in arguments))
-
-        self._each(task, np.unique(index).astype(int), workers)
-        return result
-
-    def _precisely(self, name: str, mode: Any, dps: int | None, *point: Any) -> Any:
-        book = self._books[int(point[-1])]
-        return (
-            book.precise_mean() if name == "mean" else book.precisely(name, mode, dps, *point[:-1])
-        )
-
     def mean(self, *, dps: int | None = None) -> Result:
         """Return the expected loss, Σ pᵢ eᵢ. It is exact whatever the tolerance.
+
+        Parameters
+        ----------
+        dps
+            As for `fastail.tail_dependence`.
+
+        Returns
+        -------
+        float or array_like
+            The expected loss of each portfolio.
 
         Examples
         --------
@@ -286,6 +210,18 @@ class Portfolio:
         workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return P(L ≤ x). A loss that equals x but for rounding counts as x.
+
+        Parameters
+        ----------
+        x : array_like
+            The loss, in the exposures' units.
+        log, dps, workers, errors, out
+            As for `fastail.tail_dependence`.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm.
 
         Examples
         --------
@@ -302,6 +238,18 @@ class Portfolio:
     ) -> Result:  # fmt: skip
         """Return P(L > x), to relative accuracy.
 
+        Parameters
+        ----------
+        x : array_like
+            The loss, in the exposures' units.
+        log, dps, workers, errors, out
+            As for `fastail.tail_dependence`.
+
+        Returns
+        -------
+        float or array_like
+            The probability, or its logarithm.
+
         Examples
         --------
         >>> fastail.latent.Portfolio(fastail.copulas.Independence(), [1e-9, 1e-9], 1).sf(1)
@@ -315,6 +263,18 @@ class Portfolio:
         workers: int | None = None, errors: Errors = "raise", out: Any = None,
     ) -> Result:  # fmt: skip
         """Return the value at risk: the least loss x with P(L ≤ x) ≥ level.
+
+        Parameters
+        ----------
+        level : array_like
+            The confidence level, in [0, 1].
+        dps, workers, errors, out
+            As for `fastail.tail_dependence`.
+
+        Returns
+        -------
+        float or array_like
+            The loss, in the exposures' units.
 
         Examples
         --------
@@ -331,6 +291,18 @@ class Portfolio:
         """Return the mean of the worst 1 − level of outcomes: VaR + E[(L − VaR)⁺] / (1 − level).
 
         This is the coherent measure, which takes only part of the atom at VaR. At 0 it is the mean.
+
+        Parameters
+        ----------
+        level : array_like
+            The confidence level, in [0, 1].
+        dps, workers, errors, out
+            As for `fastail.tail_dependence`.
+
+        Returns
+        -------
+        float or array_like
+            The mean loss, in the exposures' units.
 
         Examples
         --------
@@ -350,6 +322,18 @@ class Portfolio:
         The two points and the result are amounts, in the exposures' units. Neither point need lie
         on the lattice, and `detach` may be infinite.
 
+        Parameters
+        ----------
+        attach, detach : array_like
+            The losses at which the tranche begins and ends, with 0 ≤ attach ≤ detach.
+        dps, workers, errors, out
+            As for `fastail.tail_dependence`.
+
+        Returns
+        -------
+        float or array_like
+            The tranche's expected loss.
+
         Examples
         --------
         >>> book = fastail.latent.Portfolio(fastail.copulas.Independence(), [0.5, 0.5], 1)
@@ -363,11 +347,23 @@ class Portfolio:
         return self._measure("tranche_loss", arguments, (attach, detach), (False, *options))
 
     @isolated
-    def contributions(self, level: Numbers, *, workers: int | None = None) -> Result:
+    def contributions(self, level: Numbers, *, workers: int | None = None) -> Results:
         """Return each name's part of `expected_shortfall`: its mean loss in the worst outcomes.
 
         The parts add up to the shortfall, along a last axis for the names. With `tolerance`, each
         is within about that share of the name's exposure.
+
+        Parameters
+        ----------
+        level : array_like
+            The confidence level, in [0, 1].
+        workers
+            As for `fastail.tail_dependence`.
+
+        Returns
+        -------
+        ndarray or the kind of container given
+            The parts, in the exposures' units.
 
         Examples
         --------
@@ -431,7 +427,3 @@ def _checked_df(copula: Copula, df: Numbers) -> Any:
     if np.ndim(df) and not np.array_equal(df[..., 1:], df[..., :-1], equal_nan=True):
         raise ValueError("df must be the same for all the names of a portfolio, on the last axis")
     return df
-
-
-def _explain_tranche(attach: Any, detach: Any, index: Any) -> tuple[str, str]:
-    return "detach", f"must be at least attach = {attach}"

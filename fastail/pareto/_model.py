@@ -70,8 +70,7 @@ class ParetoSum:
 
     Each loss is Pareto (Lomax), with survival function ``(scale / (scale + x)) ** shape``.
     Methods without ``joint`` in their name describe one sum. Parameters broadcast with each other
-    and with every argument. `log`, `dps`, `workers`, `errors` and `out` are as for every
-    function of the package.
+    and with every argument.
 
     Parameters
     ----------
@@ -85,6 +84,10 @@ class ParetoSum:
     errors : {"raise", "nan"}
         What a parameter outside its domain does.
 
+    References
+    ----------
+    Cooke, Kousky and Joe, "Micro correlations and tail dependence", sections 5.3.3 to 5.3.5.
+
     Examples
     --------
     >>> from fastail.pareto import ParetoSum
@@ -92,6 +95,9 @@ class ParetoSum:
     array([0.125, 0.523, 0.767])
     """
 
+    shape: Result
+    n: Result
+    scale: Result
     _labels = NO_LABELS
 
     @isolated
@@ -135,7 +141,7 @@ class ParetoSum:
         x : array_like
             An amount of loss.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -166,7 +172,7 @@ class ParetoSum:
         x : array_like
             An amount of loss.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -197,7 +203,7 @@ class ParetoSum:
         x : array_like
             An amount of loss.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -228,7 +234,7 @@ class ParetoSum:
         x : array_like
             An amount of loss.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -259,7 +265,7 @@ class ParetoSum:
         x : array_like
             An amount of loss.
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -291,7 +297,7 @@ class ParetoSum:
         level, q, log_q : array_like
             Exactly one of the probability below it, that above it, and the latter's logarithm.
         dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------
@@ -330,7 +336,7 @@ class ParetoSum:
             ``q=0`` gives the limit.
         tail : {"upper", "lower"}
         log, dps, workers, errors, out
-            As for every function of the package.
+            As for `fastail.tail_dependence`.
 
         Returns
         -------

@@ -38,12 +38,18 @@ class PathIndices(TailIndices):
     admissible
         False if no admissible path attains the maximum. The indices are then those of the
         supremum, u^2.
+
+    Examples
+    --------
+    >>> lam, chi, kappa = fastail.paths.indices(fastail.copulas.MarshallOlkin(0.25, 0.75))
+    >>> kappa
+    1.625
     """
 
     lam_error: Result
     chi_error: Result
     kappa_error: Result
-    admissible: Result
+    admissible: Any
 
 
 @dataclass(frozen=True)
@@ -59,6 +65,12 @@ class Comparison:
         The second kappa* over the first, less 1. Above 0, the first is the more dependent.
     lam_error, chi_error
         Estimates of the absolute errors of extrapolation; 0 for a closed form.
+
+    Examples
+    --------
+    >>> from fastail.copulas import Independence, MarshallOlkin
+    >>> fastail.paths.compare(MarshallOlkin(0.75, 0.75), Independence()).chi
+    0.6
     """
 
     lam: Result
@@ -123,6 +135,7 @@ def indices(copula: Copula, tail: Tail = "lower", *, method: Method = "auto") ->
     Parameters
     ----------
     copula : Copula
+        Its parameters may be arrays.
     tail : {"lower", "upper"}
     method : {"auto", "search"}
         "auto" uses a closed form if there is one. "search" always searches and extrapolates.
@@ -130,6 +143,7 @@ def indices(copula: Copula, tail: Tail = "lower", *, method: Method = "auto") ->
     Returns
     -------
     PathIndices
+        The three indices, with their errors.
 
     References
     ----------
@@ -188,6 +202,7 @@ def compare(
     Returns
     -------
     Comparison
+        The two relative indices, with their errors.
 
     References
     ----------

@@ -44,6 +44,11 @@ class MaximalPath:
         The x of every maximum, ascending along an added last axis that is padded with NaN.
     admissible
         False where the largest value is only reached at the ends, x = u^2 and x = 1.
+
+    Examples
+    --------
+    >>> fastail.paths.maximal(fastail.copulas.MarshallOlkin(0.25, 0.75), [0.01, 0.0001]).y
+    array([0.1 , 0.01])
     """
 
     x: Result
@@ -52,9 +57,9 @@ class MaximalPath:
     log_y: Result
     probability: Result
     log_probability: Result
-    maxima: Result
-    log_maxima: Result
-    admissible: Result
+    maxima: Floats
+    log_maxima: Floats
+    admissible: Any
 
 
 def lower_tail(name: str, copula: Copula, tail: str) -> Copula:
@@ -113,6 +118,7 @@ def maximal(
     Returns
     -------
     MaximalPath
+        The path's point at each level, and its probability.
 
     References
     ----------

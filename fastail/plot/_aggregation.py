@@ -34,6 +34,7 @@ def correlation_histograms(
     Returns
     -------
     Axes
+        Those drawn on.
 
     Examples
     --------
@@ -74,6 +75,7 @@ def percentile_scatter(x: Any, y: Any = None, *, ax: Axes | None = None) -> Axes
     Returns
     -------
     Axes
+        Those drawn on.
 
     Examples
     --------

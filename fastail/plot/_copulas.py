@@ -44,6 +44,7 @@ def tail_dependence_by_copula(
     Returns
     -------
     Axes
+        Those drawn on.
 
     Examples
     --------

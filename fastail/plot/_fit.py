@@ -61,6 +61,7 @@ def fitted_tail_dependence(
     Returns
     -------
     Axes
+        Those drawn on.
 
     Examples
     --------

@@ -55,6 +55,7 @@ def tail_dependence(
     Returns
     -------
     Axes
+        Those drawn on.
 
     Examples
     --------
@@ -140,6 +141,7 @@ def heatmap(
     Returns
     -------
     Axes
+        Those drawn on.
 
     Examples
     --------

@@ -41,12 +41,14 @@ def maximal_path(
     size, contours : int
         The numbers of points (at most 1e6) and of contours (at most 100). 0 leaves them out.
     rng : int or numpy.random.Generator, optional
+        A seed or a generator.
     ax : Axes, optional
         Where to draw. By default, on a new figure.
 
     Returns
     -------
     Axes
+        Those drawn on.
 
     Examples
     --------

@@ -54,6 +54,7 @@ def skew_tail_dependence(
     Returns
     -------
     Axes
+        Those drawn on.
 
     Examples
     --------

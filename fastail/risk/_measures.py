@@ -36,7 +36,21 @@ _Placed = tuple[Margin, float, float]
 
 
 class SumMeasures(NamedTuple):
-    """Value at risk, conditional tail expectation and modified tail variance."""
+    """Value at risk, conditional tail expectation and modified tail variance.
+
+    Attributes
+    ----------
+    var, cte, mtvar : float or array_like
+        As `sum_measures` defines them.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> loss = stats.expon()
+    >>> var, cte, _ = fastail.risk.sum_measures(fastail.copulas.Comonotone(), loss, loss, 0.99)
+    >>> round(cte - var, 6)
+    2.0
+    """
 
     var: Result
     cte: Result
@@ -172,6 +186,10 @@ def sum_measures(
     -----
     PrecisionWarning
         If the estimated relative error is above 1e-9.
+
+    References
+    ----------
+    Furman, Su and Zitikis, "Paths and indices of maximal tail dependence", arXiv:1405.1326.
 
     Examples
     --------

@@ -2,11 +2,11 @@
 
 import functools
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._conventions import Numbers, align, check_count, isolated, to_double, to_exact
+from .._conventions import Numbers, Results, align, check_count, isolated, to_double, to_exact
 from . import _recurrence
 from ._functions import BELOW_ONE, TERMS
 
@@ -27,9 +27,9 @@ class Coefficients(NamedTuple):
     array([ 1., -1.,  3.])
     """
 
-    a: Any
-    b: Any
-    c: Any
+    a: Results
+    b: Results
+    c: Results
 
 
 @isolated

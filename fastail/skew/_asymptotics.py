@@ -38,8 +38,8 @@ class Bounds(NamedTuple):
     True
     """
 
-    lower: Any
-    upper: Any
+    lower: Result
+    upper: Result
 
 
 def _bound_ratios(x: np.ndarray, shape: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -172,7 +172,7 @@ def cdf_bounds(
     shape : array_like
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     log, dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -214,7 +214,7 @@ def asymptotic_ppf(
     shape : array_like
         The skewness parameter.
     dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -265,7 +265,7 @@ def leading(
     tail : {"upper", "lower"}
         The upper tail with θ is the lower tail with −θ.
     log, dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -309,7 +309,7 @@ def tail_order(
     tail : {"upper", "lower"}
         The upper tail with θ is the lower tail with −θ.
     dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------

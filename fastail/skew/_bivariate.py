@@ -72,7 +72,7 @@ def marginal_shape(
     theta : array_like
         The skewness of both variables, at most 1e100 in size.
     dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -117,7 +117,7 @@ def joint_cdf(
     theta : array_like
         The skewness of both variables, at most 1e100 in size.
     log, dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -165,7 +165,7 @@ def tail_dependence(
     tail : {"upper", "lower"}
         The upper tail with θ is the lower tail with −θ.
     log, dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------

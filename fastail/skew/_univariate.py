@@ -80,7 +80,7 @@ def pdf(
     shape : array_like
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     log, dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -114,7 +114,7 @@ def cdf(
     shape : array_like
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     log, dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -148,7 +148,7 @@ def sf(
     shape : array_like
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     log, dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -182,7 +182,7 @@ def ppf(
     shape : array_like
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
@@ -218,7 +218,7 @@ def isf(
     shape : array_like
         The skewness parameter. 0 gives the normal, and ±inf the half-normals.
     dps, workers, errors, out
-        As in `fastail.bvn_cdf`.
+        As for `fastail.tail_dependence`.
 
     Returns
     -------
