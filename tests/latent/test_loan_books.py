@@ -16,7 +16,7 @@ from scipy.special import ndtr, ndtri
 import fastail
 from fastail.cli import main
 from fastail.copulas import Clayton, Comonotone, Frank, Gumbel, Independence, Normal, StudentT
-from fastail.latent import EventSum, Portfolio, _portfolio
+from fastail.latent import EventSum, Portfolio, _books
 
 LOANS = read_cases("loan_book")
 VAR, SHORTFALL = [2_876_852.54, 4_754_549.63], [3_681_980.99, 5_691_741.87]
@@ -33,7 +33,7 @@ def transform_only(monkeypatch):
 
     def build(*arguments, **options):
         with monkeypatch.context() as patch:
-            patch.setattr(_portfolio, "_CHEAP", -1)
+            patch.setattr(_books, "_CHEAP", -1)
             book = Portfolio(*arguments, **options)
         book._books[0]._lattice = None
         return book
