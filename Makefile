@@ -60,7 +60,8 @@ test: $(BUILT) $(VENV)/.extra-test
 
 # JAX and PyTorch are large, so `make test` leaves them out.
 test-frameworks: $(BUILT) $(VENV)/.extra-test $(VENV)/.extra-frameworks
-	"$(BIN)/python" -m pytest -n 2 --dist loadfile tests/frameworks tests/test_doctests.py
+	"$(BIN)/python" -m pytest -n 2 --dist loadfile tests/frameworks tests/test_doctests.py \
+	    tests/conventions/test_tensors.py
 
 test-3.%:
 	$(MAKE) test VENV=build/venv-3.$* PYTHON='env PYENV_VERSION=3.$* python3.$*'

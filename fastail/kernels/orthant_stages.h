@@ -120,9 +120,11 @@ INLINE mask add_terms(orthant_work *o)
 
 /* For h + k < 0 the orthant is the strip P(h < X < -k) plus the opposite orthant. Near rho = -1
    and h = -k, both the strip and the orthant with h + k >= 0 are thin, and are integrated. */
-OUTLINE void mend_cancelled(orthant_work *o, mask cancelled, const dd limit[2], vec rho, bool shifted)
+OUTLINE void mend_cancelled(orthant_work *o, mask cancelled, const dd given[2], vec rho, bool shifted)
 {
     const edge *side = o->c.edge;
+    dd limit[2]; /* A tiny one was moved, perhaps across h + k = 0. */
+    EACH_EDGE limit[e] = dd_where(eq(side[e].x, given[e].hi), given[e], dd_of(side[e].x));
     vec sum = (limit[0].hi + limit[1].hi) + (limit[0].lo + limit[1].lo);
     mask flipped = lt(sum, 0), opposed = lt(side[0].x * side[1].x, 0);
     vec cone = where(flipped, o->apex + where(lt(side[1].g, 0), 0, o->tail[1]), o->total);

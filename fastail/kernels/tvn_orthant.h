@@ -12,6 +12,7 @@
 #ifndef FASTAIL_TVN_ORTHANT_H
 #define FASTAIL_TVN_ORTHANT_H
 
+#include "bvn_limit.h"
 #include "orthant.h"
 #include "tvn_sections.h"
 
@@ -104,22 +105,6 @@ OUTLINE vec complement_of(const trivariate *m, scaled opposite)
         sum += scaled_value(normal_tail(h)) - orthant_value(h, k, m->x[i].rounded_rho);
     }
     return sum;
-}
-
-/* The public bvn_sf or its logarithm, whose last bit may not be that of orthant_of. */
-INLINE vec bivariate_result(vec h, vec k, vec rho, bool logarithm)
-{
-#if LANES == 1
-    point_function TARGETED(fastail_point_bvn_sf), TARGETED(fastail_point_bvn_logsf);
-    return (logarithm ? TARGETED(fastail_point_bvn_logsf)
-                      : TARGETED(fastail_point_bvn_sf))((const double[]){h, k, rho});
-#else
-    array_function TARGETED(fastail_array_bvn_sf), TARGETED(fastail_array_bvn_logsf);
-    const double *in[] = {(const double *)&h, (const double *)&k, (const double *)&rho};
-    double out[LANES];
-    (logarithm ? TARGETED(fastail_array_bvn_logsf) : TARGETED(fastail_array_bvn_sf))(LANES, in, out);
-    return load(out);
-#endif
 }
 
 /* The probability, and what a caller is to get: its value or its logarithm. */

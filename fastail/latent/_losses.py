@@ -215,6 +215,10 @@ class Losses:
         packed = np.frombuffer(sums.to_bytes(self._size // 8 + 1, "little"), np.uint8)
         return np.unpackbits(packed, bitorder="little")[: self._size] > 0
 
+    def greatest(self) -> int:
+        """The highest point that the loss can reach."""
+        return int(self._steps[self._book.worst_outcome()].sum()) if self._names.size else 0
+
     def defaults(self, point: int, share: float, least: float, workers: int | None) -> np.ndarray:
         """For each name P(it defaults, L > point) + share P(it defaults, L = point).
 

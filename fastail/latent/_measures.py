@@ -23,8 +23,8 @@ class Measures:
         from_below = np.searchsorted(np.cumsum(self._masses), target)
         position = np.where(upper, np.searchsorted(-self._above, -target), from_below)
         if (level == 1).any():  # The greatest loss may have a probability that underflows.
-            masses = self._masses if self._masses[-1] else self._member.masses(1, True) > -np.inf
-            position[level == 1] = np.flatnonzero(masses)[-1]
+            last = np.flatnonzero(self._masses)[-1]
+            position[level == 1] = last if self._masses[-1] else max(last, self._member.greatest())
         return position
 
     def var(self, level: np.ndarray) -> np.ndarray:

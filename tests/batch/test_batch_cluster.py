@@ -353,9 +353,11 @@ def test_one_worker_that_cannot_see_the_bucket_fails_the_run(cluster, route):
 )
 @routes("direct")
 def test_workers_that_see_other_files_fail_the_run(route):
-    route.write("in.parquet", points(10))
+    # The workers' folder is that of an earlier test, which may hold an in.parquet.
+    for name in ("in.parquet", "only_here.parquet"):
+        route.write(name, points(10))
     for line in (
-        f"batch /proc/self/cwd/in.parquet {route.options}",
+        f"batch /proc/self/cwd/only_here.parquet {route.options}",
         f"batch in.parquet {route.options} -o /proc/self/cwd/out.parquet",
     ):
         assert "cannot see or write the storage (/proc/self/cwd/" in refuse(line)

@@ -194,7 +194,10 @@ def test_family(family):
     class_name, names = FAMILIES[family]
     build = getattr(copulas, class_name)
     assert names == tuple(build.parameters)
-    values = [1.5 if name == "theta" else 0.25 * (1 + index) for index, name in enumerate(names)]
+    values = [
+        1.5 if name in ("theta", "delta") else 0.25 * (1 + index)
+        for index, name in enumerate(names)
+    ]
     text = f"{','.join([*names, 'u', 'v'])}\n" + "".join(
         ",".join(map(str, [*values, u, 0.6])) + "\n" for u in (0.3, 2)
     )

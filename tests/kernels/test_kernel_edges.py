@@ -123,3 +123,15 @@ def test_bvn_correlation_reproduces_its_target(h, k, rho):
     found = ufuncs.bvn_correlation(p, h, k)
     below, above = ufuncs.bvn_cdf(h, k, np.clip(found + np.array([-3e-16, 3e-16]), -1, 1))
     assert below * (1 - 1e-14) - 1e-314 <= p <= above * (1 + 1e-14) + 1e-314
+
+
+@pytest.mark.parametrize("rho", [-0.999999, -0.95, -0.3, 0.9])
+def test_limits_of_any_tiny_size_give_the_orthant_at_the_origin(rho):
+    """The kernels move a limit off 0, which must not change the case that they take it for."""
+    rng = np.random.default_rng(0)
+    h, k = 10 ** np.append(rng.uniform(-32, -28, 5000), rng.uniform(-320, -20, 5000)) * rng.normal(
+        size=(2, 10_000)
+    )
+    true = np.arccos(-rho) / (2 * np.pi)
+    assert np.abs(ufuncs.bvn_sf(h, k, rho) / true - 1).max() < 5e-15
+    assert np.abs(ufuncs.bvn_logcdf(h, k, rho) / np.log(true) - 1).max() < 5e-15

@@ -13,6 +13,7 @@ import fastail
 from fastail import copulas
 from fastail.latent import EventSum, Portfolio, vasicek
 from fastail.latent._binomial import Kind, log_probability
+from fastail.mp import working
 
 FAMILIES = {"gumbel": copulas.Gumbel, "bvn": copulas.Normal, "frank": copulas.Frank}
 
@@ -85,7 +86,7 @@ def test_stored_sums(family, general):
 def test_students_logit_is_right_to_rounding(copula, p):
     """At n = 1e4, an error of 5e-16 in it can move a mass by 1e-12."""
     events, x = EventSum(copula, 1, p=p)._events, np.array([[-9.0, -2.5, 0.0, 1.25, 9.0]])
-    with mpmath.workdps(20):
+    with working(20):
         true = events.precise(0).logit(x)
     allowed = 2.5e-16 * np.maximum(1, np.abs(true)) + 4e-16 * (np.abs(x) < 3) * np.abs(true)
     assert (np.abs(events.logit(x, np.array([0])) - true) <= allowed).all()

@@ -8,7 +8,6 @@
 #include "../quantile.h"
 #include "../tables/student.h"
 #include "elliptical.h"
-#include "normal_limit.h"
 
 /* The 8-point rule gives the mean hazard over this gap to 1e-17. */
 #define CLOSE_GAP 0.75
@@ -136,11 +135,6 @@ FAMILY_TABLE = {
     .conditional = conditional_cdf,
     .quantile = conditional_quantile,
 };
-
-vec TARGETED(fastail_normal_orthant)(vec h, vec k, vec rho, bool logarithm)
-{
-    return logarithm ? orthant_log(dd_of(h), dd_of(k), rho) : orthant_value(dd_of(h), dd_of(k), rho);
-}
 
 #if LANES > 1
 enum { BATCH = 128, VECTORS = BATCH / LANES };

@@ -6,7 +6,7 @@
 #ifndef FASTAIL_FAMILIES_STUDENT_BIVARIATE_H
 #define FASTAIL_FAMILIES_STUDENT_BIVARIATE_H
 
-#include "normal_limit.h"
+#include "../bvn_limit.h"
 #include "student_last_bits.h"
 #include "student_orthant.h"
 
@@ -128,7 +128,7 @@ OUTLINE vec bvt(vec h, vec k, vec rho, vec nu, bool logarithm)
     vec certain = splat(logarithm ? 0 : 1), impossible = splat(logarithm ? -INF : 0);
     result = where(finite, result, where(gt(low, 0), certain, impossible));
     if (any(normal))
-        result = where(normal, TARGETED(fastail_normal_orthant)(-h, -k, rho, logarithm), result);
+        result = where(normal, bivariate_result(-h, -k, rho, logarithm), result);
     return where(valid, result, NOT_A_NUMBER);
 }
 

@@ -12,6 +12,8 @@
 #include "student_bivariate.h"
 #include "student_events.h"
 
+extern const family FAMILY_NAMED(normal); /* its limit */
+
 #define LEAST_DF 1e-12
 /* Beyond this the copula no longer changes, and the quantiles' squares over nu would underflow. */
 #define GREATEST_DF 1e200
