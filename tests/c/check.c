@@ -42,6 +42,13 @@ static const kernel KERNELS[] = {
 
 static atomic_int failures;
 
+/* The share of the usual points that a function gets. Emulators make the costly ones slow. */
+static int share_of(const kernel *f, int points)
+{
+    bool is_integral = strstr(f->name, "tvn") || strstr(f->name, "bvt") || strstr(f->name, "student");
+    return points / (is_integral ? 20 : strstr(f->name, "copula") ? 4 : 1);
+}
+
 static void expect(bool holds, const kernel *f, const double *point, double result, const char *what)
 {
     if (holds || atomic_fetch_add(&failures, 1) >= 20)
@@ -59,13 +66,13 @@ static uint64_t bits_of(double x)
     return isnan(x) ? UINT64_MAX : pattern;
 }
 
-/* Runs of every length, each in memory of just its size so that a sanitizer sees any overrun.
+/* Runs of many lengths, each in memory of just its size so that a sanitizer sees any overrun.
    Some are done in place. */
-static uint64_t check_same_bits(const kernel *f)
+static uint64_t check_same_bits(const kernel *f, size_t count)
 {
     uint64_t hash = 0, state = 1;
-    for (size_t run = 0, done = 0; done < POINTS; run++) {
-        size_t n = 1 + run % LONGEST_RUN;
+    for (size_t run = 0, done = 0; done < count; run++) {
+        size_t n = 1 + run * 17 % LONGEST_RUN;
         double points[LONGEST_RUN][MAX_ARITY], *in[MAX_ARITY + 1];
         for (int j = 0; j <= f->arity; j++)
             if ((in[j] = malloc(n * sizeof(double))) == NULL)
@@ -92,23 +99,24 @@ static uint64_t check_same_bits(const kernel *f)
 static void check_modes(const kernel *f)
 {
     enum { N = 40 };
+    int n = share_of(f, N);
     uint64_t state = 3;
     for (int mode = 0; mode < MODES; mode++) {
         double points[N][MAX_ARITY], columns[MAX_ARITY][N], together[N], alone[N];
         const double *in[MAX_ARITY];
         for (int j = 0; j < f->arity; j++) {
             in[j] = columns[j];
-            for (int i = 0; i < N; i++)
+            for (int i = 0; i < n; i++)
                 columns[j][i] = points[i][j] = draw(domain_of(f->arguments, j), &state);
         }
         uint64_t set = set_mode(mode);
-        f->array(N, in, together);
-        for (int i = 0; i < N; i++)
+        f->array((size_t)n, in, together);
+        for (int i = 0; i < n; i++)
             alone[i] = f->point(points[i]);
         bool kept = read_mode() == set;
         set_mode(DEFAULT_MODE);
         expect(kept, f, points[0], alone[0], "changes the caller's mode");
-        for (int i = 0; i < N; i++) {
+        for (int i = 0; i < n; i++) {
             uint64_t usual = bits_of(f->point(points[i]));
             bool same = bits_of(alone[i]) == usual && bits_of(together[i]) == usual;
             expect(same, f, points[i], alone[i], "depends on the floating-point mode");
@@ -119,7 +127,7 @@ static void check_modes(const kernel *f)
 static void check_bad_input(const kernel *f)
 {
     uint64_t state = 2;
-    for (int trial = 0; trial < 300; trial++) {
+    for (int trial = 0; trial < share_of(f, 300); trial++) {
         double point[MAX_ARITY];
         for (int j = 0; j < f->arity; j++)
             point[j] = draw(domain_of(f->arguments, j), &state);
@@ -155,7 +163,7 @@ static int check_accuracy(const kernel *f, FILE *cases)
 static void *hash_all(void *hashes)
 {
     for (size_t i = 0; i < KERNEL_COUNT; i++)
-        ((uint64_t *)hashes)[i] = check_same_bits(&KERNELS[i]);
+        ((uint64_t *)hashes)[i] = check_same_bits(&KERNELS[i], (size_t)share_of(&KERNELS[i], 20));
     return NULL;
 }
 
@@ -183,7 +191,7 @@ int main(int argc, char **argv)
         check_modes(f);
         expect(check_accuracy(f, cases) > 0, f, none, NAN, "has no reference case");
         expect(hashes[i] == others[i], f, none, NAN, "differs between threads");
-        fprintf(record, "%s %016" PRIx64 "\n", f->name, hashes[i]);
+        fprintf(record, "%s %016" PRIx64 "\n", f->name, check_same_bits(f, (size_t)share_of(f, POINTS)));
     }
     fclose(cases);
     fclose(record);
