@@ -47,6 +47,9 @@ def _with_options(own: Any) -> Any:
     return cdf
 
 
+_DRAWS = 8192
+
+
 class Copula(FromFormula):
     """The joint distribution of two uniform variables, U and V.
 
@@ -546,7 +549,12 @@ class Copula(FromFormula):
         (1000, 2)
         """
         shape = sample_shape(size, self.shape)
-        pairs = np.stack(self._sample(shape, np.random.default_rng(rng)), axis=-1)
+        pairs, generator = np.empty((*shape, 2)), np.random.default_rng(rng)
+        # In pieces that stay in the cache, unless the parameters differ from draw to draw.
+        rows = pairs.reshape(-1, 2)
+        pieces = (rows[i : i + _DRAWS] for i in range(0, len(rows), _DRAWS))
+        for piece in [pairs] if self.shape else pieces:
+            piece[..., 0], piece[..., 1] = self._sample(piece.shape[:-1], generator)
         # A draw within 1e-16 of 1 has no double of its own.
         np.clip(pairs, np.finfo(float).tiny, 1 - 2.0**-53, out=pairs)
         if (missing := self._missing()).any():

@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 __all__ = ["Compiled", "Direct", "choose", "diagonals", "frechet_indices", "logistic_tail"]
 
 _QUADRANTS = {(False, False): "cdf", (True, True): "sf", (True, False): "above_below"}
-_SAMPLE_CHUNK = 1 << 17  # Between chunks, Python answers Ctrl-C.
 
 
 class Direct(Family):
@@ -83,10 +82,7 @@ class Compiled(Direct):
         if self.shape:
             return super()._sample(shape, generator)
         w, v = open_uniform(generator, (2, math.prod(shape)))
-        quantile, parameters = self._kernel("conditional_ppf", False), self._doubles()
-        for start in range(0, w.size, _SAMPLE_CHUNK):
-            part = slice(start, start + _SAMPLE_CHUNK)
-            quantile(w[part], v[part], *parameters, out=w[part])
+        self._kernel("conditional_ppf", False)(w, v, *self._doubles(), out=w)
         return w.reshape(shape), v.reshape(shape)
 
     def _event_odds(self, threshold: Point) -> EventOdds:

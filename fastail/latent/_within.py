@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
+from ._bulk import moments
 from ._conditional import Panel
 from ._expectations import Expectations
 from ._levels import Level, OutOfReach, TooLumpy
-from ._names import Names, default_of
+from ._names import Names
 from ._rounded import Rounded
 
 _UNDERFLOW = 1e-295
@@ -129,13 +130,19 @@ class Within:
         base = certain / self._money
         return self._money * self._either(lambda: self._relative(of_panel, y, high - low, base))
 
-    def _guess(self, level: Level) -> float:
-        """VaR if the loss were its conditional mean."""
-        scores = np.arange(-4, 4.1, 0.5) + _core.normal_ppf(level.tail) * (-1 if level.upper else 1)
-        some = np.unique(np.linspace(0, self._order.size - 1, 2000).astype(np.intp))
-        exposure, conditionals = self._names.exposure[some], self._names.given(0.0)
-        means = default_of(conditionals.chance(scores, self._names.members[some])) @ exposure
-        return float(np.nan_to_num(np.median(means))) * self._total / exposure.sum()
+    def _guess(self, level: Level) -> tuple[float, float]:
+        """VaR if the loss were its conditional mean, and a relative step that should pass VaR."""
+        scores = np.array([-0.5, 0, 0.5]) + _core.normal_ppf(level.tail) * (
+            -1 if level.upper else 1
+        )
+        names, conditionals = self._names, self._names.given(0.0)
+
+        def chances(which: slice, _: object) -> np.ndarray:
+            return np.ascontiguousarray(conditionals.chance(scores, names.members[which]))
+
+        at = moments(names.exposure, slice(0, names.members.size), chances, scores.size)
+        mean = float(np.nan_to_num(np.median(at.mean)))
+        return mean, float(np.fmin(0.1, 0.002 + np.sqrt(at.variance[1]) / at.mean[1] / 2))
 
     def _probe(
         self, level: Level, y: float, allowed: float, blur: float, enough: Callable[[_Probe], bool]
@@ -159,7 +166,9 @@ class Within:
         """
         least = self._names.exposure[0]
         low, high = _Probe(0, 1, 1), _Probe(self._total, -level.above, 0)
-        y, allowed, growth, slow = max(self._guess(level), least / 2), level.tail / 8, 1.1, False
+        guess, step = self._guess(level)
+        y, allowed = max(guess * (1 - step / 2), least / 2), level.tail * min(step, 1 / 8)
+        growth, slow = 1 + step, False
 
         while True:
             y = min(y, self._total * (1 - 1e-12))
@@ -196,7 +205,7 @@ class Within:
 
     def _rounded_bracket(self, level: Level, share: float) -> tuple[_Probe, _Probe]:
         """Its relative width is a share of the tolerance. `_nearest` takes its upper end."""
-        guess, width = self._guess(level), share * self._tolerance
+        guess, width = self._guess(level)[0], share * self._tolerance
         low, high = self._rounded.bracket(level, guess, width, self._workers)
         return _Probe(low, level.tail / 2, 1), _Probe(high, -level.tail / 2, 0)
 
