@@ -22,7 +22,9 @@ def sample_shape(size: Any, parameters: tuple[int, ...]) -> tuple[int, ...]:
 
 def open_uniform(generator: np.random.Generator, size: int | tuple[int, ...]) -> np.ndarray:
     """Draw uniform numbers that are symmetric about 1/2 and never 0 or 1."""
-    # The bit patterns of the doubles in [1, 2), moved in place to the centres of their steps.
-    draws = generator.integers(0x3FF << 52, 0x400 << 52, size=size).view(float)
-    draws -= 1 - 2.0**-53
+    draws = generator.random(size)  # Moved in place to the centres of steps of 2^-52.
+    draws *= 2.0**52
+    np.floor(draws, out=draws)
+    draws += 0.5
+    draws *= 2.0**-52
     return draws

@@ -32,6 +32,8 @@ from ._point import Point
 ROTATIONS = {0: (False, False), 90: (True, False), 180: (True, True), 270: (False, True)}
 """Whether U and V are replaced by their complements, at each angle."""
 
+_DRAWS = 8192  # of a sample, at a time
+
 
 def _with_options(own: Any) -> Any:
     """Give a subclass's plain ``cdf(self, u, v)`` the options of the method that it overrides."""
@@ -45,9 +47,6 @@ def _with_options(own: Any) -> Any:
         return (Copula.cdf if given else own)(self, *points, **named)
 
     return cdf
-
-
-_DRAWS = 8192
 
 
 class Copula(FromFormula):
