@@ -57,7 +57,7 @@ class _HasUfuncs(Protocol):
     @property
     def __array_ufunc__(self) -> object: ...
 
-Scalar: TypeAlias = _Real | str | Decimal | np.floating | np.integer | np.bool_ | None
+Scalar: TypeAlias = _Real | str | Decimal | np.floating[Any] | np.integer[Any] | np.bool_ | None
 Plain: TypeAlias = Scalar | Sequence[object] | np.ndarray | _Tensor
 Container: TypeAlias = _HasArray | _HasUfuncs
 Numbers: TypeAlias = Plain | Container
