@@ -63,7 +63,7 @@ Container: TypeAlias = _HasArray | _HasUfuncs
 Numbers: TypeAlias = Plain | Container
 Seed: TypeAlias = (
     int
-    | np.integer
+    | np.integer[Any]
     | Sequence[int]
     | np.ndarray
     | np.random.Generator
