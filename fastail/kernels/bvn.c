@@ -2,7 +2,7 @@
 
    Worst known errors, from tools/normal_ulps.py and worst_errors.py. The largest are where two
    wedges subtract, just short of LEAST_SHARE.
-       3.1e-15  bvn_sf(3.944873640133192, -2.8740542204727495, -0.9697736736741088)
+       3.7e-15  bvn_sf(2.5499999999999914, -1.999999889871412, -0.9751108650513183)
        6.0e-16  bvn_logsf(-0.07624615840888481, -0.09438085291787968, 0.28454101198027404)
        3.3e-15  bvn_logcdf_drho(-3.944873640133192, 2.8740542204727495, -0.9697736736741088)
        4.2e-16  bvn_cdf_dh(-1.60376116, -1.07786882, 0.775831169)
